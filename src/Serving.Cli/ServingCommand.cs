@@ -2,6 +2,7 @@ using System.CommandLine;
 using Serving.Cli.Exchange;
 using Serving.Cli.Hosting;
 using Serving.Cli.Jobs;
+using Serving.Cli.Output;
 using Serving.Cli.Registry;
 using Serving.Cli.Scoring;
 using Serving.Cli.Training;
@@ -29,5 +30,34 @@ internal sealed class ServingCommand : RootCommand
         Add(new RunsCommand());
         Add(new TokensCommand());
         Add(new RunJobCommand());
+    }
+
+    /// <summary>Runs one command line, and returns its exit code. A process runs one at a time.</summary>
+    public async Task<int> RunAsync(string[] arguments, StandardStreams streams, CancellationToken cancellation)
+    {
+        Terminal.Streams = streams;
+        var parsed = Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.Errors.Count > 0)
+        {
+            return Failures.ReportUsage(parsed);
+        }
+
+        var invocation = new InvocationConfiguration
+        {
+            Output = streams.Output,
+            Error = streams.Error,
+            EnableDefaultExceptionHandler = false,
+
+            // The library's own signal handling would end the process after two seconds, while a server is draining.
+            ProcessTerminationTimeout = null,
+        };
+        try
+        {
+            return await parsed.InvokeAsync(invocation, cancellation);
+        }
+        catch (Exception error)
+        {
+            return Failures.Report(error);
+        }
     }
 }

@@ -37,7 +37,7 @@ internal static class Failures
     {
         if (Environment.GetEnvironmentVariable(DebugVariable) == "1")
         {
-            Console.Error.WriteLine(error);
+            Terminal.Streams.Error.WriteLine(error);
         }
 
         Terminal.Note($"error: {Describe(error)}");

@@ -17,12 +17,14 @@ internal static class Terminal
         Converters = { new JsonStringEnumConverter() },
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
         Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-        WriteIndented = !Console.IsOutputRedirected,
+        WriteIndented = StandardStreams.OfProcess.OutputIsTerminal,
     };
 
-    public static void Write(string line = "") => Console.WriteLine(Printable(line));
+    public static StandardStreams Streams { get; set; } = StandardStreams.OfProcess;
 
-    public static void Note(string line) => Console.Error.WriteLine(Printable(line));
+    public static void Write(string line = "") => Streams.Output.WriteLine(Printable(line));
+
+    public static void Note(string line) => Streams.Error.WriteLine(Printable(line));
 
     public static void Warn(IEnumerable<string> warnings)
     {
@@ -32,12 +34,13 @@ internal static class Terminal
         }
     }
 
-    public static void WriteJson(object result) => Console.WriteLine(JsonSerializer.Serialize(result, JsonOptions));
+    public static void WriteJson(object result) =>
+        Streams.Output.WriteLine(JsonSerializer.Serialize(result, JsonOptions));
 
     public static void WriteTable(string[] headings, IEnumerable<object?[]> rows)
     {
         var cells = rows.Select(row => row.Select(cell => Printable(Format(cell))).ToArray()).ToList();
-        if (Console.IsOutputRedirected)
+        if (!Streams.OutputIsTerminal)
         {
             WritePlainTable([headings, .. cells]);
             return;

@@ -47,7 +47,7 @@ internal sealed class ScoreCommand : Subcommand
         var scorer = await model.LoadAsync(call);
         if (call.Get(output) is not { } path || path == DataFile.StandardInput)
         {
-            await using var standardOutput = StandardOutput.OpenAsFilter();
+            await using var standardOutput = Terminal.Streams.OpenOutput();
             Score(call, scorer, standardOutput);
         }
         else

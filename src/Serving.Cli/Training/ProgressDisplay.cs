@@ -11,7 +11,7 @@ internal sealed class ProgressDisplay(ProgressTask? bar) : IProgress<TrainingPro
 
     public static Task<T> ShowAsync<T>(Func<IProgress<TrainingProgress>, Task<T>> work)
     {
-        if (Console.IsErrorRedirected)
+        if (!Terminal.Streams.ErrorIsTerminal)
         {
             return work(new ProgressDisplay(bar: null));
         }

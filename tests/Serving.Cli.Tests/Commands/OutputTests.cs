@@ -31,6 +31,28 @@ public sealed class OutputTests(TrainedHome home) : IClassFixture<TrainedHome>
         Assert.StartsWith("earlier\nprediction,", await File.ReadAllTextAsync(log));
     }
 
+    [Theory]
+    [InlineData("score absent.model churn.csv", 1)]
+    [InlineData("trian", 2)]
+    public async Task TheProcessEndsWithTheCommandsExitCode(string arguments, int exitCode)
+    {
+        var outcome = await workspace.ShellAsync($"{Workspace.Program} {arguments}");
+
+        Assert.Equal((exitCode, ""), (outcome.ExitCode, outcome.Output));
+        Assert.StartsWith("error: ", outcome.Error);
+    }
+
+    [Fact]
+    public async Task NumbersHaveAPointWhateverTheUsersCulture()
+    {
+        var outcome = await workspace.SucceedAsync(
+            "train - --target churn --name churn --algorithm tree --threshold 0.25 --no-reports --home other",
+            await File.ReadAllTextAsync(workspace.PathOf("churn.csv")));
+
+        Assert.Contains("from a probability of 0.25.", outcome.Output);
+        Assert.Matches(@"roc_auc +0\.\d+", outcome.Output);
+    }
+
     [Fact]
     public async Task AnEmptyNameIsReported()
     {

@@ -31,7 +31,9 @@ public sealed class ScoringCommandTests(TrainedHome home) : IClassFixture<Traine
     [Fact]
     public async Task ScoresCanBeJson()
     {
-        var outcome = await workspace.SucceedAsync("score models:/churn/1 - --keep id --on-error null --json", Mixed);
+        workspace.Write("mixed.csv", Mixed);
+
+        var outcome = await workspace.SucceedAsync("score models:/churn/1 mixed.csv --keep id --on-error null --json");
 
         var rows = outcome.Json.AsArray();
         Assert.Equal(["007", "008", "009"], rows.Select(row => (string?)row!["kept"]!["id"]));

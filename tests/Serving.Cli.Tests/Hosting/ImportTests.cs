@@ -34,7 +34,8 @@ public sealed class ImportTests : IDisposable
         await workspace.SucceedAsync("export models:/churn/1 --output churn.model");
 
         Assert.Equal(sample.Text, await File.ReadAllTextAsync(workspace.PathOf("copy.txt")));
-        var scores = await workspace.SucceedAsync("score churn.model -", "x\n0\n1\n");
+        workspace.Write("rows.csv", "x\n0\n1\n");
+        var scores = await workspace.SucceedAsync("score churn.model rows.csv");
         Assert.Equal(["prediction", "No", "Yes"], scores.Lines.Select(line => line.Split(',')[0]));
     }
 
@@ -66,6 +67,8 @@ public sealed class ImportTests : IDisposable
         column.Name = "x";
         var reply = await server.ScoreAsync(new ScoreRequest { Model = model, Columns = { column } });
         Assert.Equal([1.0, 2], reply.Values);
-        Assert.Equal(["prediction", "1", "2"], (await workspace.SucceedAsync($"score models:/{model}/1 -", csv)).Lines);
+        workspace.Write("rows.csv", csv);
+        var scored = await workspace.SucceedAsync($"score models:/{model}/1 rows.csv");
+        Assert.Equal(["prediction", "1", "2"], scored.Lines);
     }
 }

@@ -6,9 +6,6 @@ using Serving.Cli.Tests.Processes;
 
 namespace Serving.Cli.Tests.Jobs;
 
-/// <summary>Run alone, since beside other tests a process of low priority would get little time.</summary>
-[CollectionDefinition(DisableParallelization = true)]
-[Collection(typeof(JobProcessTests))]
 public sealed class JobProcessTests : IDisposable
 {
     private const string Jobs = "/admin/training-jobs";

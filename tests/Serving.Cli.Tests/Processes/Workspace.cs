@@ -38,9 +38,10 @@ internal sealed class Workspace : IDisposable
         return SucceedAsync($"train churn.csv --target churn --name churn --set trees=10 --no-reports {flags}");
     }
 
-    public async Task<Outcome> SucceedAsync(string arguments, string input = "")
+    /// <param name="input">Standard input, which only a process of its own can be given.</param>
+    public async Task<Outcome> SucceedAsync(string arguments, string? input = null)
     {
-        var outcome = await RunAsync(arguments, input);
+        var outcome = await (input is null ? RunAsync(arguments) : FinishAsync(Start(arguments), input));
         Assert.True(outcome.ExitCode == 0, outcome.Error);
         return outcome;
     }
@@ -55,15 +56,16 @@ internal sealed class Workspace : IDisposable
         Assert.Equal(exitCode, outcome.ExitCode);
     }
 
-    public Task<Outcome> RunAsync(string arguments, string input = "") => FinishAsync(Start(arguments), input);
+    public Task<Outcome> RunAsync(string arguments) => InProcess.RunAsync(folder.Root, Words(arguments));
 
     public Task<Outcome> ShellAsync(string command) => FinishAsync(Start("bash", ["-c", command]), input: "");
 
-    public Process Start(string arguments) => Start(
-        Host,
-        [typeof(ServingCommand).Assembly.Location, .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+    public Process Start(string arguments) =>
+        Start(Host, [typeof(ServingCommand).Assembly.Location, .. Words(arguments)]);
 
     public void Dispose() => folder.Dispose();
+
+    private static string[] Words(string arguments) => arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries);
 
     private Process Start(string program, string[] arguments)
     {
@@ -79,6 +81,10 @@ internal sealed class Workspace : IDisposable
 
         // A culture with decimal commas, which nothing may depend on.
         start.Environment["LANG"] = "de_DE.UTF-8";
+
+        // These processes end before optimising their code again would repay its cost.
+        start.Environment["DOTNET_TieredPGO"] = "0";
+        start.Environment["DOTNET_TC_CallCountThreshold"] = "FFFF";
         return Process.Start(start)!;
     }
 

@@ -1,5 +1,7 @@
 using System.Buffers;
 using System.Globalization;
+using System.Numerics;
+using System.Runtime.InteropServices;
 using System.Text;
 using Serving.Inference.Schema;
 
@@ -100,34 +102,34 @@ public sealed class Batch : IDisposable
         }
     }
 
-    /// <summary>Sets a field in the first <c>values.Length</c> rows.</summary>
-    public void SetNumbers(int field, ReadOnlySpan<double> values)
+    /// <summary>Sets a field in <c>values.Length</c> rows, from <paramref name="firstRow"/> on.</summary>
+    public void SetNumbers(int field, ReadOnlySpan<double> values, int firstRow = 0)
     {
         if (Schema.Fields[field].Type == InputType.Number)
         {
-            values.CopyTo(Cells(field));
+            values.CopyTo(Cells(field)[firstRow..]);
             return;
         }
 
         for (var row = 0; row < values.Length; row++)
         {
-            SetNumber(row, field, values[row]);
+            SetNumber(firstRow + row, field, values[row]);
         }
     }
 
     /// <summary>As for doubles. A float is widened exactly, except that a category matches its shortest text.</summary>
-    public void SetNumbers(int field, ReadOnlySpan<float> values)
+    public void SetNumbers(int field, ReadOnlySpan<float> values, int firstRow = 0)
     {
-        var isNumber = Schema.Fields[field].Type == InputType.Number;
-        var column = Cells(field);
-        for (var row = 0; row < values.Length; row++)
+        if (Schema.Fields[field].Type == InputType.Number)
         {
-            var value = values[row];
-            if (isNumber)
-            {
-                column[row] = value;
-            }
-            else if (float.IsInteger(value) || float.IsNaN(value))
+            Widen(values, Cells(field).Slice(firstRow, values.Length));
+            return;
+        }
+
+        for (var row = firstRow; row < firstRow + values.Length; row++)
+        {
+            var value = values[row - firstRow];
+            if (float.IsInteger(value) || float.IsNaN(value))
             {
                 SetNumber(row, field, value);
             }
@@ -184,6 +186,21 @@ public sealed class Batch : IDisposable
     {
         ArrayPool<double>.Shared.Return(cells);
         cells = [];
+    }
+
+    private static void Widen(ReadOnlySpan<float> values, Span<double> column)
+    {
+        var narrow = MemoryMarshal.Cast<float, Vector<float>>(values);
+        var wide = MemoryMarshal.Cast<double, Vector<double>>(column);
+        for (var index = 0; index < narrow.Length; index++)
+        {
+            Vector.Widen(narrow[index], out wide[2 * index], out wide[(2 * index) + 1]);
+        }
+
+        for (var row = narrow.Length * Vector<float>.Count; row < values.Length; row++)
+        {
+            column[row] = values[row];
+        }
     }
 
     private void SetCategory(int row, int field, int index, ReadOnlySpan<char> text)

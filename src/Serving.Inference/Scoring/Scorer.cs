@@ -18,6 +18,7 @@ public sealed class Scorer
     private readonly CheckStep[] checks;
     private readonly int blockRows;
     private readonly int maxThreads;
+    private readonly TaskScheduler scheduler;
 
     public Scorer(Model model, ScorerOptions? options = null)
     {
@@ -25,6 +26,7 @@ public sealed class Scorer
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.MaxThreads);
         Model = model;
         maxThreads = options.MaxThreads;
+        scheduler = options.Scheduler;
         kernels = [.. Compile(model, options)];
         checks = [.. model.Steps.OfType<CheckStep>()];
 
@@ -103,7 +105,12 @@ public sealed class Scorer
 
     private void ScoreInParallel(Batch batch, Predictions predictions, int blocks, CancellationToken cancellation)
     {
-        var parallel = new ParallelOptions { MaxDegreeOfParallelism = maxThreads, CancellationToken = cancellation };
+        var parallel = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = maxThreads,
+            TaskScheduler = scheduler,
+            CancellationToken = cancellation,
+        };
         Parallel.For(0, blocks, parallel, block => ScoreBlock(batch, predictions, block * blockRows));
     }
 

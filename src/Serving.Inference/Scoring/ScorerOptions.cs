@@ -8,6 +8,9 @@ public sealed record ScorerOptions
     /// <summary>The most threads that one large batch may use.</summary>
     public int MaxThreads { get; init; } = Environment.ProcessorCount;
 
+    /// <summary>Where those threads come from.</summary>
+    public TaskScheduler Scheduler { get; init; } = TaskScheduler.Default;
+
     /// <summary>Forces a tree engine wherever it can run, for tests and benchmarks.</summary>
     public TreeEngineKind? Engine { get; init; }
 

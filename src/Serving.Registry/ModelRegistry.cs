@@ -1,4 +1,3 @@
-using Microsoft.EntityFrameworkCore;
 using Serving.Registry.Database;
 using Serving.Registry.Database.Sqlite;
 
@@ -61,21 +60,13 @@ public sealed class ModelRegistry : IDisposable
 
     /// <summary>A number that grows with each change to models, stages, aliases or tokens. Cheap to poll.</summary>
     public Task<long> GetRevisionAsync(CancellationToken cancellation = default) =>
-        database.ReadAsync(context => ReadRevisionAsync(context, cancellation), cancellation);
+        database.QueryAsync(SnapshotSql.ReadRevision, cancellation);
 
     /// <summary>Everything that routing and access depend on, as it stood at one revision.</summary>
     public Task<RegistrySnapshot> GetSnapshotAsync(CancellationToken cancellation = default) =>
-        database.ReadAsync(
-            async context => new RegistrySnapshot(
-                await ReadRevisionAsync(context, cancellation),
-                await context.ListModelsAsync(cancellation),
-                await TokenStore.ReadSetAsync(context, cancellation)),
-            cancellation);
+        database.QueryAsync(SnapshotSql.ReadSnapshot, cancellation);
 
     public void Dispose() => database.Dispose();
-
-    private static Task<long> ReadRevisionAsync(RegistryContext context, CancellationToken cancellation) =>
-        context.Revision.Select(row => row.Number).SingleAsync(cancellation);
 
     private static string CreateFolder(string home)
     {

@@ -1,21 +1,12 @@
 using System.Security.Cryptography;
-using Polly;
-using Polly.Retry;
 
 namespace Serving.Registry;
 
 /// <summary>Immutable files, named by the SHA-256 of their content.</summary>
 public sealed class ArtifactStore
 {
-    private static readonly ResiliencePipeline ReadRetries = new ResiliencePipelineBuilder()
-        .AddRetry(new RetryStrategyOptions
-        {
-            ShouldHandle = new PredicateBuilder().Handle<IOException>(error => !IsMissing(error)),
-            MaxRetryAttempts = 4,
-            Delay = TimeSpan.FromMilliseconds(50),
-            BackoffType = DelayBackoffType.Exponential,
-        })
-        .Build();
+    private static readonly Retries ReadRetries =
+        new(error => error is IOException failure && !IsMissing(failure), mostRetries: 4, backsOff: true);
 
     private readonly string root;
 
@@ -45,8 +36,8 @@ public sealed class ArtifactStore
     {
         try
         {
-            var content = await ReadRetries.ExecuteAsync(
-                async token => await File.ReadAllBytesAsync(PathOf(artifact), token), cancellation);
+            var content = await ReadRetries.RunAsync(
+                () => File.ReadAllBytesAsync(PathOf(artifact), cancellation), cancellation);
             return Digest(content) == artifact.Sha256
                 ? content
                 : throw Damaged(artifact, "is damaged: its content does not match its checksum");

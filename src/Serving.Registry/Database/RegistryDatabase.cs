@@ -1,7 +1,5 @@
 using System.Data.Common;
 using Microsoft.EntityFrameworkCore;
-using Polly;
-using Polly.Retry;
 using Serving.Registry.Database.Sqlite;
 
 namespace Serving.Registry.Database;
@@ -12,15 +10,7 @@ namespace Serving.Registry.Database;
 /// </summary>
 internal sealed class RegistryDatabase(SqliteProvider provider) : IDisposable
 {
-    private static readonly ResiliencePipeline BusyRetries = new ResiliencePipelineBuilder()
-        .AddRetry(new RetryStrategyOptions
-        {
-            ShouldHandle = new PredicateBuilder().Handle<Exception>(SqliteProvider.IsBusy),
-            MaxRetryAttempts = 20,
-            Delay = TimeSpan.FromMilliseconds(50),
-            UseJitter = true,
-        })
-        .Build();
+    private static readonly Retries BusyRetries = new(SqliteProvider.IsBusy, mostRetries: 20, backsOff: false);
 
     // This process's writers queue here, rather than each blocking a thread on the database's lock.
     private readonly SemaphoreSlim writer = new(1);
@@ -31,6 +21,16 @@ internal sealed class RegistryDatabase(SqliteProvider provider) : IDisposable
     /// <summary>All of the work's queries see the database as it was at one moment.</summary>
     public Task<T> ReadAsync<T>(Func<RegistryContext, Task<T>> work, CancellationToken cancellation) =>
         RetryAsync(() => TransactAsync(work, writes: false, cancellation), cancellation);
+
+    /// <summary>As <see cref="ReadAsync"/>, for plain SQL. It does not wait for EF to start.</summary>
+    public Task<T> QueryAsync<T>(Func<DbTransaction, T> query, CancellationToken cancellation) => RetryAsync(
+        () =>
+        {
+            using var connection = provider.Connect();
+            using var transaction = SqliteProvider.Begin(connection, writes: false);
+            return Task.FromResult(query(transaction));
+        },
+        cancellation);
 
     /// <summary>Saves and commits what the work changed. No other writer runs meanwhile, in any process.</summary>
     public async Task<T> WriteAsync<T>(Func<RegistryContext, Task<T>> work, CancellationToken cancellation)
@@ -89,7 +89,7 @@ internal sealed class RegistryDatabase(SqliteProvider provider) : IDisposable
     {
         try
         {
-            return await BusyRetries.ExecuteAsync(async _ => await attempt(), cancellation);
+            return await BusyRetries.RunAsync(attempt, cancellation);
         }
         catch (Exception error) when (error.GetBaseException() is DbException cause)
         {

@@ -7,11 +7,11 @@ namespace Serving.Registry;
 internal static class ModelQueries
 {
     public static async Task<IReadOnlyList<RegisteredModel>> ListModelsAsync(
-        this RegistryContext context, CancellationToken cancellation)
-    {
-        var rows = await Whole(context).ToListAsync(cancellation);
-        return [.. rows.OrderBy(row => row.Name, StringComparer.Ordinal).Select(row => row.ToRecord())];
-    }
+        this RegistryContext context, CancellationToken cancellation) =>
+        ToRecords(await Whole(context).ToListAsync(cancellation));
+
+    public static IReadOnlyList<RegisteredModel> ToRecords(IEnumerable<ModelRow> rows) =>
+        [.. rows.OrderBy(row => row.Name, StringComparer.Ordinal).Select(row => row.ToRecord())];
 
     public static Task<ModelRow?> FindModelAsync(
         this RegistryContext context, string name, CancellationToken cancellation) =>

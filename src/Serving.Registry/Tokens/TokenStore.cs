@@ -51,9 +51,6 @@ public sealed class TokenStore
             },
             cancellation);
 
-    internal static async Task<TokenSet> ReadSetAsync(RegistryContext context, CancellationToken cancellation) =>
-        new([.. (await ReadRowsAsync(context, cancellation)).Select(row => (row.Hash, row.ToRecord()))]);
-
     private static Task<List<TokenRow>> ReadRowsAsync(RegistryContext context, CancellationToken cancellation) =>
         context.Tokens.OrderBy(token => token.Id).ToListAsync(cancellation);
 

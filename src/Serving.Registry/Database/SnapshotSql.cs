@@ -1,0 +1,116 @@
+using System.Data.Common;
+
+namespace Serving.Registry.Database;
+
+/// <summary>
+/// The only queries that bypass EF, which takes longer to start than the rest of a server does. They are standard SQL
+/// for any provider, and a test holds them to EF's model: a column added to these tables must be read here too.
+/// </summary>
+internal static class SnapshotSql
+{
+    public static long ReadRevision(DbTransaction transaction) =>
+        Query(transaction, """SELECT "Number" FROM "Revision" """, row => row.GetInt64(0)).Single();
+
+    public static RegistrySnapshot ReadSnapshot(DbTransaction transaction) => new(
+        ReadRevision(transaction),
+        ModelQueries.ToRecords(ReadModels(transaction)),
+        new TokenSet([.. ReadTokens(transaction).Select(row => (row.Hash, row.ToRecord()))]));
+
+    /// <summary>With their versions, tags and aliases.</summary>
+    internal static List<ModelRow> ReadModels(DbTransaction transaction)
+    {
+        var models = Query(transaction, """SELECT * FROM "Models" """, ToModel);
+        var modelsById = models.ToDictionary(model => model.Id);
+        var versions = Query(transaction, """SELECT * FROM "Versions" """, row => ToVersion(row, modelsById));
+        var versionsById = versions.ToDictionary(version => version.Id);
+        var tags = Query(transaction, """SELECT * FROM "VersionTags" """, row => ToTag(row, versionsById));
+        var aliases = Query(transaction, """SELECT * FROM "Aliases" """, row => ToAlias(row, versionsById));
+        versions.ForEach(version => version.Model.Versions.Add(version));
+        tags.ForEach(tag => tag.Version.Tags.Add(tag));
+        aliases.ForEach(alias => alias.Model.Aliases.Add(alias));
+        return models;
+    }
+
+    internal static List<TokenRow> ReadTokens(DbTransaction transaction) =>
+        Query(transaction, """SELECT * FROM "Tokens" ORDER BY "Id" """, ToToken);
+
+    private static ModelRow ToModel(DbDataReader row) => new()
+    {
+        Id = row.Int32("Id"),
+        Name = row.Text("Name")!,
+        CreatedAt = row.Time("CreatedAt"),
+        UpdatedAt = row.Time("UpdatedAt"),
+        LastVersion = row.Int32("LastVersion"),
+        Moves = row.Int64("Moves"),
+    };
+
+    private static VersionRow ToVersion(DbDataReader row, Dictionary<int, ModelRow> models) => new()
+    {
+        Id = row.Int32("Id"),
+        ModelId = row.Int32("ModelId"),
+        Model = models[row.Int32("ModelId")],
+        Number = row.Int32("Number"),
+        Stage = Enum.Parse<Stage>(row.Text("Stage")!),
+        Move = row.Int64("Move"),
+        Source = row.Text("Source"),
+        RunId = row.Text("RunId"),
+        Description = row.Text("Description"),
+        ArtifactKey = row.Text("ArtifactKey")!,
+        ArtifactSha256 = row.Text("ArtifactSha256")!,
+        ArtifactSize = row.Int64("ArtifactSize"),
+        OriginalKey = row.Text("OriginalKey"),
+        OriginalSha256 = row.Text("OriginalSha256"),
+        OriginalSize = row["OriginalSize"] as long?,
+        CreatedBy = row.Text("CreatedBy")!,
+        CreatedAt = row.Time("CreatedAt"),
+        UpdatedAt = row.Time("UpdatedAt"),
+    };
+
+    private static VersionTagRow ToTag(DbDataReader row, Dictionary<int, VersionRow> versions) => new()
+    {
+        VersionId = row.Int32("VersionId"),
+        Version = versions[row.Int32("VersionId")],
+        Key = row.Text("Key")!,
+        Value = row.Text("Value")!,
+    };
+
+    private static AliasRow ToAlias(DbDataReader row, Dictionary<int, VersionRow> versions)
+    {
+        var version = versions[row.Int32("VersionId")];
+        return new() { ModelId = version.ModelId, Model = version.Model, Name = row.Text("Name")!, Version = version };
+    }
+
+    private static TokenRow ToToken(DbDataReader row) => new()
+    {
+        Id = row.Int32("Id"),
+        Name = row.Text("Name")!,
+        Role = Enum.Parse<Role>(row.Text("Role")!),
+        Hash = (byte[])row["Hash"],
+        CreatedAt = row.Time("CreatedAt"),
+        CreatedBy = row.Text("CreatedBy")!,
+    };
+
+    private static List<T> Query<T>(DbTransaction transaction, string sql, Func<DbDataReader, T> convert)
+    {
+        using var command = transaction.Connection!.CreateCommand();
+        command.Transaction = transaction;
+        command.CommandText = sql;
+        using var reader = command.ExecuteReader();
+        List<T> rows = [];
+        while (reader.Read())
+        {
+            rows.Add(convert(reader));
+        }
+
+        return rows;
+    }
+
+    private static int Int32(this DbDataReader row, string column) => row.GetInt32(row.GetOrdinal(column));
+
+    private static long Int64(this DbDataReader row, string column) => row.GetInt64(row.GetOrdinal(column));
+
+    private static string? Text(this DbDataReader row, string column) => row[column] as string;
+
+    private static DateTimeOffset Time(this DbDataReader row, string column) =>
+        DateTimeOffset.FromUnixTimeMilliseconds(row.Int64(column));
+}

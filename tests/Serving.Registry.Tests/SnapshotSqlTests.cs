@@ -1,0 +1,75 @@
+using Microsoft.EntityFrameworkCore;
+using Serving.Registry.Database;
+using Serving.Registry.Database.Sqlite;
+
+namespace Serving.Registry.Tests;
+
+public sealed class SnapshotSqlTests : RegistryTest
+{
+    [Fact]
+    public async Task PlainSqlReadsEveryColumnAndRelationAsEFDoes()
+    {
+        await FillAsync();
+        using var connection = Connect(Home.Root);
+        using var context = SqliteProvider.CreateContext(connection);
+        var expected = context.Models.Include(model => model.Aliases)
+            .Include(model => model.Versions).ThenInclude(version => version.Tags).ToList();
+        var expectedTokens = context.Tokens.ToList();
+        var revision = context.Revision.Single().Number;
+
+        using var transaction = connection.BeginTransaction();
+        Assert.Equal(revision, SnapshotSql.ReadRevision(transaction));
+        Assert.Equal(
+            Describe(context, expected, expectedTokens),
+            Describe(context, SnapshotSql.ReadModels(transaction), SnapshotSql.ReadTokens(transaction)));
+    }
+
+    // A line for each row, with the columns that EF's model has today.
+    private static IEnumerable<string> Describe(DbContext context, List<ModelRow> models, List<TokenRow> tokens)
+    {
+        var versions = models.SelectMany(model => model.Versions).ToList();
+        var aliases = models.SelectMany(model => model.Aliases).ToList();
+        object[] rows = [.. models, .. versions, .. versions.SelectMany(row => row.Tags), .. aliases, .. tokens];
+        var columns =
+            from row in rows
+            from column in context.Model.FindEntityType(row.GetType())!.GetProperties()
+            where !column.IsShadowProperty()
+            select (Column: column, Value: column.PropertyInfo!.GetValue(row));
+
+        // A column that is never filled here could be left unread, unnoticed.
+        Assert.All(columns.GroupBy(cell => cell.Column), cells => Assert.Contains(cells, cell => IsSet(cell.Value)));
+        return columns.Select(cell => $"{cell.Column.DeclaringType.Name}.{cell.Column.Name} {Show(cell.Value)}")
+            .Concat(aliases.Select(alias => $"{alias.Model.Name}@{alias.Name} {alias.Version.Id}"))
+            .Concat(versions.Select(row => $"{row.Model.Name}/{row.Number} {row.Tags.Count}"))
+            .Order();
+    }
+
+    private static bool IsSet(object? value) =>
+        value is not null && !(value is ValueType && value.Equals(Activator.CreateInstance(value.GetType())));
+
+    private static string Show(object? value) => value switch
+    {
+        byte[] bytes => Convert.ToHexString(bytes),
+        DateTimeOffset time => $"{time:O}",
+        _ => $"{value ?? "null"}",
+    };
+
+    private async Task FillAsync()
+    {
+        await RegisterAsync(Stage.Production);
+        await RegisterAsync(Stage.Staging, "price");
+        var version = new NewVersion("churn")
+        {
+            Original = [1, 2, 3],
+            Source = "model.json",
+            RunId = (await Registry.Runs.StartAsync("forest", "tester")).Id,
+            Description = "Für März",
+            Tags = new Dictionary<string, string> { ["format"] = "xgboost", ["empty"] = "" },
+        };
+        await Registry.Models.RegisterAsync(version, new byte[5], "author");
+        await Registry.Stages.PromoteAsync("churn", 2, Stage.Production, "tester");
+        await Registry.Stages.SetAliasAsync("churn", "champion", 2, "tester");
+        await Registry.Stages.SetAliasAsync("price", "champion", 1, "tester");
+        await Registry.Tokens.IssueAsync("billing", Role.Contribute, "tester");
+    }
+}

@@ -11,12 +11,18 @@ namespace Serving.Cli;
 
 internal sealed class ServingCommand : RootCommand
 {
-    public ServingCommand()
+    /// <param name="firstArgument">If this is <c>serve</c>, the other commands are left out to start it sooner.</param>
+    public ServingCommand(string? firstArgument = null)
         : base("Trains, registers and serves models of tabular data.")
     {
         Add(Invocation.HomeOption);
         Add(Invocation.JsonOption);
         Add(new ServeCommand());
+        if (firstArgument == Subcommands[0].Name)
+        {
+            return;
+        }
+
         Add(new TrainCommand());
         Add(new ImportCommand());
         Add(new ExportCommand());

@@ -1,5 +1,6 @@
 using Serving.Registry;
 using Serving.Server.Access;
+using Serving.Server.Bulk;
 using Serving.Server.Hosting;
 using Serving.Server.Routing;
 
@@ -9,12 +10,10 @@ namespace Serving.Server;
 public sealed class ModelServer : IAsyncDisposable
 {
     private readonly WebApplication application;
-    private readonly ModelRegistry registry;
 
-    private ModelServer(WebApplication application, ModelRegistry registry, Listeners listeners)
+    private ModelServer(WebApplication application, Listeners listeners)
     {
         this.application = application;
-        this.registry = registry;
         HttpAddress = listeners.HttpAddress;
         GrpcAddress = listeners.GrpcAddress;
     }
@@ -50,7 +49,6 @@ public sealed class ModelServer : IAsyncDisposable
     {
         await application.StopAsync();
         await application.DisposeAsync();
-        registry.Dispose();
     }
 
     internal static async Task<ModelServer> StartAsync(
@@ -59,20 +57,28 @@ public sealed class ModelServer : IAsyncDisposable
         options.Jobs.Check();
         var listeners = new Listeners(options);
         var policy = new AccessPolicy(options, listeners.IsLoopback);
-        var registry = await ModelRegistry.OpenAsync(options.Home, cancellation);
-        WebApplication? application = null;
+
+        // Starting is mostly the runtime's loading and compiling of code, and two cores can share that.
+        var opening = OwnThread.RunAsync(() => ModelRegistry.OpenAsync(options.Home, cancellation));
+        var application = ServerApplication.Build(options, listeners, policy, opening, overrides);
         try
         {
-            application = ServerApplication.Build(options, listeners, policy, registry, overrides);
-            await application.Services.GetRequiredService<Router>().StartAsync(cancellation);
+            var mapping = Task.Run(() => ServerApplication.MapRoutes(application), CancellationToken.None);
+            await Task.WhenAll(StartRoutingAsync(application.Services, opening, cancellation), mapping);
+            ServerApplication.UseMiddleware(application);
             await application.StartAsync(cancellation);
-            return new ModelServer(application, registry, listeners);
+            return new ModelServer(application, listeners);
         }
         catch
         {
-            await (application?.DisposeAsync() ?? ValueTask.CompletedTask);
-            registry.Dispose();
+            await application.DisposeAsync();
             throw;
         }
+    }
+
+    private static async Task StartRoutingAsync(IServiceProvider services, Task opening, CancellationToken cancellation)
+    {
+        await opening;
+        await services.GetRequiredService<Router>().StartAsync(cancellation);
     }
 }

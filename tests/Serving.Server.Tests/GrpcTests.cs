@@ -71,6 +71,7 @@ public sealed class GrpcTests(ServedModels served) : IClassFixture<ServedModels>
     [InlineData("""{"model":"price","columns":[{"texts":["big"]}]}""", StatusCode.InvalidArgument, "Row 1, column")]
     [InlineData("""{"model":"price","columns":[{"texts":["1"],"floats":[1]}]}""", StatusCode.InvalidArgument, "fills")]
     [InlineData("""{"model":"churn","columns":[{"floats":[1]},{},{}]}""", StatusCode.InvalidArgument, "has 0 values")]
+    [InlineData("""{"model":"price","columns":[{"name":"size"}]}""", StatusCode.InvalidArgument, "has no rows")]
     public async Task ABadRequestGetsAStatusThatNamesTheCause(string request, StatusCode code, string cause)
     {
         var error = await Assert.ThrowsAsync<RpcException>(

@@ -65,6 +65,7 @@ public sealed class PredictTests(ServedModels served) : IClassFixture<ServedMode
     [Theory]
     [InlineData(Price, """{"size":""", 400, "JSON is broken")]
     [InlineData(Price, "", 400, "empty")]
+    [InlineData(Price, "[]", 400, "has no rows")]
     [InlineData(Price, "size1", 400, "--data-binary")]
     [InlineData(Price, """[{"size":1},{"size":"big"}]""", 400, "Row 2, column 'size': 'big'")]
     [InlineData(Price, """{"szie":1}""", 400, "'size' (the nearest given is 'szie')")]
@@ -79,6 +80,9 @@ public sealed class PredictTests(ServedModels served) : IClassFixture<ServedMode
     [InlineData(Price + "?version=1&version=2", "{}", 400, "more than once")]
     [InlineData(Price + "?on_error=skip", "{}", 400, "'fail' or 'null'")]
     [InlineData("/v1/predict", "{}", 404, "no route '/v1/predict'")]
+    [InlineData("/v1/models/predict", "{}", 405, "takes GET, not POST")]
+    [InlineData("/v1/models/a/price/predict", "{}", 404, "no route")]
+    [InlineData("/V1/models/prize/predict/", "{}", 404, "no model named 'prize'")]
     [InlineData("/v1/models", "{}", 405, "takes GET, not POST")]
     public async Task ABadRequestGetsAProblemThatNamesTheCause(string path, string body, int status, string cause)
     {

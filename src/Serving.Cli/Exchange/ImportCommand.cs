@@ -3,6 +3,7 @@ using Serving.Cli.Output;
 using Serving.Formats;
 using Serving.Inference.Schema;
 using Serving.Lifecycle.Importing;
+using Serving.Lifecycle.Versions;
 using Serving.Registry;
 
 namespace Serving.Cli.Exchange;
@@ -26,7 +27,7 @@ internal sealed class ImportCommand : Subcommand
         var imported = ModelImporter.Import(content, flags.Read(call));
 
         using var registry = await call.OpenOrCreateHomeAsync();
-        var (version, _, _) = await new ImportRunner(registry)
+        var (version, _, _) = await new ImportRunner(new VersionManager(registry))
             .RegisterAsync(details, imported, content, Invocation.Actor, call.Cancellation);
         var report = new
         {

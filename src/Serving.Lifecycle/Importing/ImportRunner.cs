@@ -6,7 +6,7 @@ using Serving.Registry;
 namespace Serving.Lifecycle.Importing;
 
 /// <summary>Registers an imported model, with its original beside it.</summary>
-public sealed class ImportRunner(ModelRegistry registry)
+public sealed class ImportRunner(VersionManager versions)
 {
     /// <summary>The tag of a version that says what it was imported from.</summary>
     public const string FormatTag = "format";
@@ -23,7 +23,7 @@ public sealed class ImportRunner(ModelRegistry registry)
             tags[NotesTag] = string.Join(' ', imported.Notes);
         }
 
-        return new VersionManager(registry).RegisterAsync(
+        return versions.RegisterAsync(
             version with { Tags = tags, Original = original }, ModelFile.Write(imported.Model), actor, cancellation);
     }
 }

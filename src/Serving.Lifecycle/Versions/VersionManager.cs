@@ -13,6 +13,11 @@ namespace Serving.Lifecycle.Versions;
 /// </summary>
 public sealed class VersionManager(ModelRegistry registry)
 {
+    public ScorerOptions ScorerOptions { get; init; } = new();
+
+    /// <summary>Runs each compilation, which can take seconds. By default it runs on the caller's thread.</summary>
+    public Func<Func<Scorer>, Task<Scorer>> RunCompilation { get; init; } = compile => Task.FromResult(compile());
+
     public async Task<LoadedVersion> LoadAsync(ModelUri uri, CancellationToken cancellation = default) =>
         await LoadAsync(await registry.Models.ResolveAsync(uri.Model, uri.Selector, cancellation), cancellation);
 
@@ -21,7 +26,7 @@ public sealed class VersionManager(ModelRegistry registry)
         var started = Stopwatch.GetTimestamp();
         try
         {
-            var scorer = Compile(await registry.Artifacts.ReadAsync(version.Artifact, cancellation));
+            var scorer = await CompileAsync(await registry.Artifacts.ReadAsync(version.Artifact, cancellation));
             return new LoadedVersion(version, scorer, Stopwatch.GetElapsedTime(started));
         }
         catch (Exception error) when (error is RegistryException or InvalidModelException)
@@ -39,7 +44,7 @@ public sealed class VersionManager(ModelRegistry registry)
         NewVersion version, ReadOnlyMemory<byte> modelFile, string actor, CancellationToken cancellation = default)
     {
         var started = Stopwatch.GetTimestamp();
-        var scorer = Compile(modelFile.Span);
+        var scorer = await CompileAsync(modelFile);
         var loadTime = Stopwatch.GetElapsedTime(started);
         var registered = await registry.Models.RegisterAsync(version, modelFile, actor, cancellation);
         return new LoadedVersion(registered, scorer, loadTime);
@@ -81,10 +86,10 @@ public sealed class VersionManager(ModelRegistry registry)
         return loaded with { Version = aliased };
     }
 
-    private static Scorer Compile(ReadOnlySpan<byte> modelFile)
+    private Task<Scorer> CompileAsync(ReadOnlyMemory<byte> modelFile) => RunCompilation(() =>
     {
-        var scorer = new Scorer(ModelFile.Read(modelFile));
+        var scorer = new Scorer(ModelFile.Read(modelFile.Span), ScorerOptions);
         scorer.WarmUp();
         return scorer;
-    }
+    });
 }

@@ -7,6 +7,7 @@ using Serving.Inference.Schema;
 using Serving.Lifecycle.Importing;
 using Serving.Registry;
 using Serving.Server.Access;
+using Serving.Server.Bulk;
 using Serving.Server.Http;
 using Serving.Server.Routing;
 
@@ -28,7 +29,7 @@ internal static class VersionUpload
         .DescribeBody(("application/octet-stream", new() { Type = JsonSchemaType.String, Format = "binary" }));
 
     private static async Task<Created<VersionReply>> RegisterAsync(
-        string name, HttpContext context, Caller caller, ModelRegistry registry, Router router, ServerOptions options)
+        string name, HttpContext context, Caller caller, ImportRunner importer, Router router, ServerOptions options)
     {
         var query = context.Request.Query;
         var stage = (string?)query["stage"] is { } text ? StageNames.Parse(text) : Stage.None;
@@ -37,10 +38,10 @@ internal static class VersionUpload
         var importOptions = ReadOptions(query);
         var content = await ReadContentAsync(context, options.MaxRequestBytes);
 
-        var imported = ModelImporter.Import(content, importOptions);
+        // Importing takes seconds and may use the pool, so it suits neither the pool nor a bulk thread.
         var details = new NewVersion(name) { Stage = stage, Description = query["description"], Source = "upload" };
-        var loaded = await new ImportRunner(registry)
-            .RegisterAsync(details, imported, content, caller.Name, context.RequestAborted);
+        var loaded = await OwnThread.RunAsync(() => importer.RegisterAsync(
+            details, ModelImporter.Import(content, importOptions), content, caller.Name, context.RequestAborted));
         await router.FollowAsync(loaded);
         return TypedResults.Created(
             $"/admin/models/{name}/versions/{loaded.Version.Number}", VersionReply.From(loaded.Version));

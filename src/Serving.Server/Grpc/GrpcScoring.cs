@@ -1,25 +1,39 @@
+using System.Buffers;
 using Grpc.Core;
 using Serving.Server.Metrics;
 using Serving.Server.Routing;
 using Serving.Server.Scoring;
-using Serving.V1;
 
 namespace Serving.Server.Grpc;
 
-internal sealed class GrpcScoring(
+/// <summary>
+/// The service of scoring.proto, bound to the messages' bytes in place of the generated classes, which would copy
+/// each value into an object on its way. The binder takes only virtual methods.
+/// </summary>
+[BindServiceMethod(typeof(GrpcScoring), nameof(BindService))]
+internal class GrpcScoring(
     ScoringPipeline pipeline, ServerMetrics metrics, StreamFarewell farewell, ILogger<GrpcScoring> logger)
-    : V1.Scoring.ScoringBase
 {
-    public override async Task<ScoreResponse> Score(ScoreRequest request, ServerCallContext context)
+    public const string ServiceName = "serving.v1.Scoring";
+
+    private static readonly Marshaller<PooledBytes> Bytes = new(Send, Receive);
+
+    /// <summary>Found by the reflection service.</summary>
+    public static Google.Protobuf.Reflection.ServiceDescriptor Descriptor => V1.Scoring.Descriptor;
+
+    public static void BindService(ServiceBinderBase binder, GrpcScoring? service)
     {
-        var call = new ScoreCall(request);
-        await ScoreAsync(call, route: null, context);
-        return call.Response;
+        binder.AddMethod(MethodFor(MethodType.Unary, nameof(Score)), service is null ? null : service.Score);
+        binder.AddMethod(
+            MethodFor(MethodType.DuplexStreaming, nameof(ScoreStream)), service is null ? null : service.ScoreStream);
     }
 
-    public override async Task ScoreStream(
-        IAsyncStreamReader<ScoreRequest> requestStream,
-        IServerStreamWriter<ScoreResponse> responseStream,
+    public virtual async Task<PooledBytes> Score(PooledBytes request, ServerCallContext context) =>
+        (await ScoreAsync(request, stream: null, route: null, context)).Call.Response;
+
+    public virtual async Task ScoreStream(
+        IAsyncStreamReader<PooledBytes> requestStream,
+        IServerStreamWriter<PooledBytes> responseStream,
         ServerCallContext context)
     {
         if (!await NextAsync(requestStream))
@@ -27,8 +41,7 @@ internal sealed class GrpcScoring(
             return;
         }
 
-        var first = new ScoreCall(requestStream.Current);
-        var route = await ScoreAsync(first, route: null, context);
+        var (first, route) = await ScoreAsync(requestStream.Current, stream: null, route: null, context);
         var opening = new StreamOpening(route.Version, first.Selector);
 
         // The stream may outlast the version's place in the routing table, and its traffic must still be counted.
@@ -38,8 +51,7 @@ internal sealed class GrpcScoring(
             await responseStream.WriteAsync(first.Response);
             while (await NextAsync(requestStream))
             {
-                var call = new ScoreCall(requestStream.Current, opening);
-                await ScoreAsync(call, route, context);
+                var (call, _) = await ScoreAsync(requestStream.Current, opening, route, context);
                 await responseStream.WriteAsync(call.Response);
             }
         }
@@ -49,20 +61,46 @@ internal sealed class GrpcScoring(
         }
     }
 
-    private async ValueTask<Route> ScoreAsync(ScoreCall call, Route? route, ServerCallContext context)
+    private static Method<PooledBytes, PooledBytes> MethodFor(MethodType type, string name) =>
+        new(type, ServiceName, name, Bytes, Bytes);
+
+    private static PooledBytes Receive(DeserializationContext context)
+    {
+        var message = new PooledBytes();
+        message.Append(context.PayloadAsReadOnlySequence());
+        return message;
+    }
+
+    private static void Send(PooledBytes message, SerializationContext context)
+    {
+        using (message)
+        {
+            context.SetPayloadLength(message.Bytes.Length);
+            context.GetBufferWriter().Write(message.Bytes.Span);
+            context.Complete();
+        }
+    }
+
+    private async ValueTask<(ScoreCall Call, Route Route)> ScoreAsync(
+        PooledBytes request, StreamOpening? stream, Route? route, ServerCallContext context)
     {
         try
         {
-            return await pipeline.ScoreAsync(call, route, context.CancellationToken);
+            var call = new ScoreCall(request, stream);
+            return (call, await pipeline.ScoreAsync(call, route, context.CancellationToken));
         }
         catch (Exception error) when (!context.CancellationToken.IsCancellationRequested)
         {
             throw new RpcException(GrpcStatus.Of(RequestException.Explain(error, logger)));
         }
+        finally
+        {
+            request.Dispose();
+        }
     }
 
     // A stream has no end to wait for, so at shutdown it is closed between two requests.
-    private async Task<bool> NextAsync(IAsyncStreamReader<ScoreRequest> requests)
+    private async Task<bool> NextAsync(IAsyncStreamReader<PooledBytes> requests)
     {
         var stopping = farewell.Listen();
         try

@@ -10,13 +10,18 @@ namespace Serving.Server.Grpc;
 /// <summary>The version that a stream is on, and how its first request named it.</summary>
 internal sealed record StreamOpening(ModelVersion Version, VersionSelector Selector);
 
-/// <summary>One gRPC request and its response.</summary>
+/// <summary>One gRPC request and its response, both as bytes.</summary>
 /// <param name="stream">Given for each request of a stream but the first.</param>
-internal sealed class ScoreCall(ScoreRequest request, StreamOpening? stream = null) : IScoringCall
+internal sealed class ScoreCall(PooledBytes message, StreamOpening? stream = null) : IScoringCall
 {
+    // Has every field but the columns, which stay in the message until they are decoded.
+    private readonly ScoreRequest request = new();
+
     public Protocol Protocol => Protocol.Grpc;
 
-    public ScoreResponse Response { get; } = new();
+    public int ByteCount => message.Bytes.Length;
+
+    public PooledBytes Response { get; } = new();
 
     public VersionSelector Selector => request.SelectorCase switch
     {
@@ -28,6 +33,7 @@ internal sealed class ScoreCall(ScoreRequest request, StreamOpening? stream = nu
 
     public ValueTask<ScoringTarget> ReceiveAsync()
     {
+        ScoreRequestReader.ReadTarget(message.Bytes.Span, request);
         var model = request.Model is ""
             ? stream?.Version.Model ?? throw RequestException.Invalid("The request names no model.")
             : request.Model;
@@ -44,15 +50,11 @@ internal sealed class ScoreCall(ScoreRequest request, StreamOpening? stream = nu
         return new(target);
     }
 
-    public Batch Decode(InputSchema schema) => GrpcColumns.Decode(request.Columns, schema);
+    public Batch Decode(InputSchema schema) => ScoreRequestReader.ReadColumns(message.Bytes.Span, schema);
 
-    public ValueTask ReplyAsync(ModelVersion version, Predictions predictions, IReadOnlyList<string> warnings)
+    public bool Encode(Answer answer)
     {
-        Response.Model = version.Model;
-        Response.Version = version.Number;
-        Response.Stage = Enum.GetName(version.Stage);
-        Response.Warnings.AddRange(warnings);
-        GrpcColumns.Encode(predictions, Response);
-        return ValueTask.CompletedTask;
+        ScoreResponseWriter.Write(answer, Response);
+        return true;
     }
 }

@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Serving.Server.Access;
+using Serving.Server.Grpc;
 using Serving.Server.Routing;
 
 namespace Serving.Server.Hosting;
@@ -10,13 +11,13 @@ internal static class Health
 {
     public static void AddHealth(this IServiceCollection services)
     {
-        services.AddGrpcHealthChecks(grpc => grpc.Services.Map(V1.Scoring.Descriptor.FullName, _ => true))
+        services.AddGrpcHealthChecks(grpc => grpc.Services.Map(GrpcScoring.ServiceName, _ => true))
             .AddCheck<ReadinessCheck>("versions");
 
         // How soon a gRPC Watch hears of a change.
         services.Configure<HealthCheckPublisherOptions>(publisher =>
         {
-            publisher.Delay = TimeSpan.Zero;
+            publisher.Delay = TimeSpan.FromSeconds(1);
             publisher.Period = TimeSpan.FromSeconds(1);
         });
     }

@@ -9,6 +9,8 @@ namespace Serving.Server.Hosting;
 /// <summary>The two ports. Without TLS a port cannot negotiate its HTTP version, so gRPC has its own.</summary>
 internal sealed class Listeners
 {
+    private const int Megabyte = 1024 * 1024;
+
     private readonly IPEndPoint http;
     private readonly IPEndPoint grpc;
     private ListenOptions? httpListener;
@@ -37,12 +39,25 @@ internal sealed class Listeners
 
         // RequestBody and gRPC each enforce the limit, so that a refusal names it in the caller's protocol.
         kestrel.Limits.MaxRequestBodySize = null;
+
+        // A large batch comes in few frames, and its sender does not stop to wait for leave to go on.
+        kestrel.Limits.Http2.MaxFrameSize = Megabyte;
+        kestrel.Limits.Http2.InitialStreamWindowSize = 8 * Megabyte;
+        kestrel.Limits.Http2.InitialConnectionWindowSize = 16 * Megabyte;
         kestrel.Listen(http, listener => (httpListener = listener).Protocols = HttpProtocols.Http1);
         kestrel.Listen(grpc, listener => (grpcListener = listener).Protocols = HttpProtocols.Http2);
     }
 
-    /// <summary>Binds as Kestrel would, but here it is known which flag a failure is about.</summary>
-    public Socket Bind(EndPoint endPoint)
+    public void Configure(SocketTransportOptions sockets)
+    {
+        sockets.CreateBoundListenSocket = Bind;
+
+        // Kestrel stops reading when this much is unread, which must leave room for a whole HTTP/2 frame.
+        sockets.MaxReadBufferSize = 2 * Megabyte;
+    }
+
+    // Binds as Kestrel would, but here it is known which flag a failure is about.
+    private Socket Bind(EndPoint endPoint)
     {
         try
         {

@@ -1,10 +1,14 @@
+using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Prometheus;
+using Serving.Inference.Scoring;
+using Serving.Lifecycle.Importing;
 using Serving.Lifecycle.Versions;
 using Serving.Registry;
 using Serving.Server.Access;
 using Serving.Server.Admin;
+using Serving.Server.Bulk;
 using Serving.Server.Catalogue;
 using Serving.Server.Grpc;
 using Serving.Server.Http;
@@ -20,11 +24,12 @@ internal static class ServerApplication
 {
     private static readonly TimeSpan DrainTime = TimeSpan.FromSeconds(25);
 
+    /// <param name="registry">It must be open before a service asks for it. The application then owns it.</param>
     public static WebApplication Build(
         ServerOptions options,
         Listeners listeners,
         AccessPolicy policy,
-        ModelRegistry registry,
+        Task<ModelRegistry> registry,
         Action<IServiceCollection>? overrides)
     {
         // The empty builder reads no appsettings.json and no ASPNETCORE_ variables.
@@ -36,29 +41,52 @@ internal static class ServerApplication
         builder.WebHost.UseKestrelCore().ConfigureKestrel(listeners.Configure);
         ConfigureLogging(builder.Logging);
         builder.Services
-            .Configure<SocketTransportOptions>(sockets => sockets.CreateBoundListenSocket = listeners.Bind)
+            .Configure<SocketTransportOptions>(listeners.Configure)
+            .AddSingleton<IMemoryPoolFactory<byte>, LargeBlockPool>()
             .Configure<HostOptions>(host => host.ShutdownTimeout = DrainTime)
             .AddSingleton(options)
             .AddSingleton(policy)
-            .AddSingleton(AdminToken.Establish(options.AdminToken, registry.Home))
-            .AddSingleton(registry)
+            .AddSingleton(_ => AdminToken.Establish(options.AdminToken, registry.Result.Home))
+            .AddSingleton(_ => registry.Result)
             .AddSingleton(options.Jobs)
+            .AddSingleton<WarmUp>()
+            .AddHostedService(provider => provider.GetRequiredService<WarmUp>())
             .AddHostedService<JobWorker>();
-        AddScoring(builder.Services, new VersionManager(registry));
+        AddScoring(builder.Services);
         AddProtocols(builder.Services, options);
         overrides?.Invoke(builder.Services);
-
-        var application = builder.Build();
-        application.UseMiddleware<ProblemMiddleware>();
-        application.UseRouting();
-        application.UseMiddleware<AccessMiddleware>();
-        MapRoutes(application);
-        return application;
+        return builder.Build();
     }
 
-    private static void AddScoring(IServiceCollection services, VersionManager versions) => services
-        .AddSingleton(versions)
-        .AddSingleton<LoadVersion>(versions.LoadAsync)
+    public static void UseMiddleware(WebApplication application)
+    {
+        application.UseMiddleware<ProblemMiddleware>();
+        application.UsePredictShortcut();
+        application.UseRouting();
+        application.UseMiddleware<AccessMiddleware>(application.Services.GetRequiredService<AdminToken>());
+    }
+
+    public static void MapRoutes(WebApplication application)
+    {
+        application.MapPredict();
+        application.MapCatalogue();
+        var admin = application.MapGroup("/admin").WithTags("Admin").RefuseUnknownQuery();
+        admin.MapModelAdmin();
+        admin.MapTokenAdmin();
+        admin.MapJobAdmin();
+        application.MapHealth();
+        application.MapMetrics("/metrics", application.Services.GetRequiredService<ServerMetrics>().Registry)
+            .RequireRole(Role.Predict);
+        application.MapOpenApi().RequireRole(Role.Predict);
+        application.MapGrpcService<GrpcScoring>().RequireRole(Role.Predict);
+        application.MapGrpcReflectionService().RequireRole(Role.Predict);
+    }
+
+    private static void AddScoring(IServiceCollection services) => services
+        .AddSingleton<BulkThreads>()
+        .AddSingleton(CreateVersionManager)
+        .AddSingleton<LoadVersion>(provider => provider.GetRequiredService<VersionManager>().LoadAsync)
+        .AddSingleton<ImportRunner>()
         .AddSingleton<ServerMetrics>()
         .AddSingleton<StreamFarewell>()
         .AddHostedService(provider => provider.GetRequiredService<StreamFarewell>())
@@ -66,6 +94,16 @@ internal static class ServerApplication
         .AddSingleton<Router>()
         .AddHostedService<RegistryFollower>()
         .AddSingleton<ScoringPipeline>();
+
+    private static VersionManager CreateVersionManager(IServiceProvider provider)
+    {
+        var bulk = provider.GetRequiredService<BulkThreads>();
+        return new VersionManager(provider.GetRequiredService<ModelRegistry>())
+        {
+            ScorerOptions = new ScorerOptions { Scheduler = bulk.Scheduler },
+            RunCompilation = bulk.RunAsync,
+        };
+    }
 
     private static void AddProtocols(IServiceCollection services, ServerOptions options)
     {
@@ -82,22 +120,6 @@ internal static class ServerApplication
         });
         services.AddGrpcReflection();
         services.AddHealth();
-    }
-
-    private static void MapRoutes(WebApplication application)
-    {
-        application.MapPredict();
-        application.MapCatalogue();
-        var admin = application.MapGroup("/admin").WithTags("Admin").RefuseUnknownQuery();
-        admin.MapModelAdmin();
-        admin.MapTokenAdmin();
-        admin.MapJobAdmin();
-        application.MapHealth();
-        application.MapMetrics("/metrics", application.Services.GetRequiredService<ServerMetrics>().Registry)
-            .RequireRole(Role.Predict);
-        application.MapOpenApi().RequireRole(Role.Predict);
-        application.MapGrpcService<GrpcScoring>().RequireRole(Role.Predict);
-        application.MapGrpcReflectionService().RequireRole(Role.Predict);
     }
 
     private static void ConfigureLogging(ILoggingBuilder logging) => logging

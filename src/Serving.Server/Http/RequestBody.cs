@@ -1,16 +1,8 @@
-using System.Buffers;
-
 namespace Serving.Server.Http;
 
 /// <summary>A request's whole body, in pooled memory that grows only as bytes arrive.</summary>
-internal sealed class RequestBody : IDisposable
+internal sealed class RequestBody : PooledBytes
 {
-    private byte[] buffer = [];
-    private int length;
-
-    /// <summary>Valid until this is disposed.</summary>
-    public ReadOnlyMemory<byte> Bytes => buffer.AsMemory(0, length);
-
     public static void RefuseMultipart(ReadOnlySpan<char> contentType)
     {
         if (contentType.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase))
@@ -30,7 +22,7 @@ internal sealed class RequestBody : IDisposable
             var read = await reader.ReadAsync();
             try
             {
-                CheckSize(length + read.Buffer.Length, maxBytes);
+                CheckSize(Bytes.Length + read.Buffer.Length, maxBytes);
                 Append(read.Buffer);
             }
             finally
@@ -43,29 +35,6 @@ internal sealed class RequestBody : IDisposable
                 return;
             }
         }
-    }
-
-    public Stream OpenRead() => new MemoryStream(buffer, 0, length, writable: false);
-
-    public void Dispose()
-    {
-        ArrayPool<byte>.Shared.Return(buffer);
-        (buffer, length) = ([], 0);
-    }
-
-    private void Append(in ReadOnlySequence<byte> bytes)
-    {
-        var needed = length + (int)bytes.Length;
-        if (needed > buffer.Length)
-        {
-            var grown = ArrayPool<byte>.Shared.Rent(Math.Max(needed, 2 * buffer.Length));
-            Bytes.CopyTo(grown);
-            ArrayPool<byte>.Shared.Return(buffer);
-            buffer = grown;
-        }
-
-        bytes.CopyTo(buffer.AsSpan(length));
-        length = needed;
     }
 
     private static void CheckSize(long bytes, int maxBytes)

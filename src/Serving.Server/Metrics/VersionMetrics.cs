@@ -33,11 +33,11 @@ internal sealed class VersionMetrics
         loadDuration.Set(loadTime?.TotalSeconds ?? 0);
     }
 
-    public void CountAnswer(Protocol protocol, int rows, int badRows, double scoringSeconds, double requestSeconds)
+    public void CountAnswer(Protocol protocol, int rows, int badRows, TimeSpan scoringTime, TimeSpan requestTime)
     {
         var series = traffic[(int)protocol];
-        series.RequestDuration.Observe(requestSeconds);
-        series.ScoringDuration.Observe(scoringSeconds);
+        series.RequestDuration.Observe(requestTime.TotalSeconds);
+        series.ScoringDuration.Observe(scoringTime.TotalSeconds);
         series.BatchRows.Observe(rows);
         series.Rows.Inc(rows - badRows);
         if (badRows > 0)

@@ -13,7 +13,7 @@ internal sealed class VersionPool(LoadVersion load, ILogger<VersionPool> logger)
     private const int FirstRetryMilliseconds = 1_000;
     private const int LongestRetryMilliseconds = 30_000;
 
-    // Loading is all computation, and a home with many models must leave threads for requests.
+    // Loading is all computation, and a home with many models must leave bulk threads for large batches.
     private static readonly SemaphoreSlim Loaders = new(Environment.ProcessorCount);
 
     private readonly Dictionary<Key, Entry> entries = [];

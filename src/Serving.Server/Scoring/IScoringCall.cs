@@ -5,19 +5,31 @@ using Serving.Server.Metrics;
 
 namespace Serving.Server.Scoring;
 
-/// <summary>One request in a protocol's own form. The pipeline calls each method once, in this order.</summary>
+/// <summary>
+/// One request in a protocol's own form. The pipeline calls the methods in this order, one at a time. It calls
+/// <see cref="Decode"/> and <see cref="Encode"/> on a bulk thread if the request is large, so they must only compute.
+/// </summary>
 internal interface IScoringCall
 {
     Protocol Protocol { get; }
+
+    /// <summary>The request's size, once it has been received.</summary>
+    int ByteCount { get; }
 
     /// <summary>Reads the whole request, and says what it asks for.</summary>
     ValueTask<ScoringTarget> ReceiveAsync();
 
     Batch Decode(InputSchema schema);
 
-    /// <summary>The predictions are valid only until this completes.</summary>
-    ValueTask ReplyAsync(ModelVersion version, Predictions predictions, IReadOnlyList<string> warnings);
+    /// <summary>Writes the reply or its next part. The last part is sent after the pipeline has returned.</summary>
+    /// <returns>Whether the reply is whole. If not, <see cref="SendPartAsync"/> follows, then this again.</returns>
+    bool Encode(Answer answer);
+
+    ValueTask SendPartAsync() => ValueTask.CompletedTask;
 }
+
+/// <param name="Predictions">Valid only until the reply is whole.</param>
+internal readonly record struct Answer(ModelVersion Version, Predictions Predictions, IReadOnlyList<string> Warnings);
 
 /// <param name="FailsOnBadRow">False when a bad row gets its reason in place of a prediction.</param>
 internal readonly record struct ScoringTarget(string Model, VersionSelector Selector, bool FailsOnBadRow)

@@ -10,8 +10,11 @@ namespace Serving.Server.Scoring;
 internal sealed class PredictCall(HttpContext context, string model, ServerOptions limits) : IScoringCall, IDisposable
 {
     private readonly RequestBody body = new();
+    private readonly PredictReplyWriter reply = new(context.Response);
 
     public Protocol Protocol => Protocol.Rest;
+
+    public int ByteCount => body.Bytes.Length;
 
     public async ValueTask<ScoringTarget> ReceiveAsync()
     {
@@ -24,8 +27,13 @@ internal sealed class PredictCall(HttpContext context, string model, ServerOptio
 
     public Batch Decode(InputSchema schema) => RowsBody.Decode(body, context.Request.ContentType, schema, limits);
 
-    public ValueTask ReplyAsync(ModelVersion version, Predictions predictions, IReadOnlyList<string> warnings) =>
-        PredictReply.WriteAsync(context.Response, version, predictions, warnings);
+    public bool Encode(Answer answer) => reply.WritePart(answer);
 
-    public void Dispose() => body.Dispose();
+    public async ValueTask SendPartAsync() => await context.Response.BodyWriter.FlushAsync(context.RequestAborted);
+
+    public void Dispose()
+    {
+        body.Dispose();
+        reply.Dispose();
+    }
 }

@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Routing;
+using Microsoft.AspNetCore.Routing.Patterns;
 using Microsoft.OpenApi;
 using Serving.Registry;
 using Serving.Server.Access;
@@ -8,17 +9,53 @@ namespace Serving.Server.Scoring;
 
 internal static class PredictEndpoint
 {
+    private const string Prefix = "/v1/models/";
+    private const string Suffix = "/predict";
+    private const string Pattern = Prefix + "{name}" + Suffix;
+
     private static readonly QueryParameter OnError = new(
         "on_error", "'fail' (the default) refuses the request for one bad row. 'null' gives that row its reason.");
 
+    private static readonly QueryParameter[] Query = [.. SelectorQuery.Parameters, OnError];
+    private static readonly RequiredAccess Access = new(Role.Predict);
+
     public static void MapPredict(this IEndpointRouteBuilder routes) => routes
-        .MapPost("/v1/models/{name}/predict", PredictAsync)
-        .RequireRole(Role.Predict)
+        .MapPost(Pattern, PredictAsync)
+        .WithMetadata(Access)
         .WithTags("Scoring")
         .WithSummary("Scores rows")
-        .WithQuery([.. SelectorQuery.Parameters, OnError])
+        .WithQuery(Query)
         .DescribeBody(("application/json", DescribeRows()), ("text/csv", new() { Type = JsonSchemaType.String }))
         .Produces<PredictReply>();
+
+    /// <summary>
+    /// Routes the requests that spell the route as the manual does, which general routing then leaves alone. That
+    /// costs a little each time, and takes longer to prepare than all the rest of the server's start.
+    /// </summary>
+    public static void UsePredictShortcut(this IApplicationBuilder application)
+    {
+        var pipeline = application.ApplicationServices.GetRequiredService<ScoringPipeline>();
+        var options = application.ApplicationServices.GetRequiredService<ServerOptions>();
+        var endpoint = new RouteEndpoint(
+            context => PredictAsync(ModelIn(context.Request.Path.Value).ToString(), context, pipeline, options),
+            RoutePatternFactory.Parse(Pattern),
+            order: 0,
+            new EndpointMetadataCollection([Access, .. Query]),
+            Pattern);
+        application.Use(next => context =>
+        {
+            var name = ModelIn(context.Request.Path.Value);
+            if (HttpMethods.IsPost(context.Request.Method) && !name.IsEmpty && !name.Contains('/'))
+            {
+                context.SetEndpoint(endpoint);
+            }
+
+            return next(context);
+        });
+    }
+
+    private static ReadOnlySpan<char> ModelIn(ReadOnlySpan<char> path) =>
+        path.StartsWith(Prefix) && path[Prefix.Length..].EndsWith(Suffix) ? path[Prefix.Length..^Suffix.Length] : [];
 
     private static async Task PredictAsync(
         string name, HttpContext context, ScoringPipeline pipeline, ServerOptions options)

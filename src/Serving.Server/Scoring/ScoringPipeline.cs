@@ -1,11 +1,12 @@
 using System.Diagnostics;
+using Serving.Server.Bulk;
 using Serving.Server.Metrics;
 using Serving.Server.Routing;
 
 namespace Serving.Server.Scoring;
 
 /// <summary>The one path behind every protocol: route, decode against that version's schema, score, reply.</summary>
-internal sealed class ScoringPipeline(Router router, ServerMetrics metrics)
+internal sealed class ScoringPipeline(Router router, ServerMetrics metrics, BulkThreads bulk)
 {
     /// <param name="route">The version that a stream began with, or null to find one.</param>
     /// <returns>The route that answered.</returns>
@@ -16,21 +17,15 @@ internal sealed class ScoringPipeline(Router router, ServerMetrics metrics)
         {
             var target = await call.ReceiveAsync();
             route ??= router.Find(target.Model, target.Selector);
-            var scorer = (await route.Load.Outcome.WaitAsync(cancellation)).Scorer;
-            using var batch = call.Decode(scorer.Model.Schema);
-
-            var decoded = Stopwatch.GetTimestamp();
-            using var predictions = scorer.Score(batch, cancellation);
-            var scoringSeconds = SecondsSince(decoded);
-            if (target.FailsOnBadRow)
+            var loaded = await route.Load.Outcome.WaitAsync(cancellation);
+            using var work = new ScoringWork(call, target, route, loaded.Scorer, cancellation);
+            var isSmall = work.DecodeIfSmall();
+            while (!(isSmall ? work.Advance() : await bulk.RunAsync(work.Advance)))
             {
-                predictions.ThrowIfAnyRowFailed();
+                await call.SendPartAsync();
             }
 
-            var warnings = route.Warning is null ? batch.Warnings : [route.Warning, .. batch.Warnings];
-            await call.ReplyAsync(route.Version, predictions, warnings);
-            route.Metrics.CountAnswer(
-                call.Protocol, predictions.RowCount, predictions.ErrorCount, scoringSeconds, SecondsSince(received));
+            work.Count(Stopwatch.GetElapsedTime(received));
             return route;
         }
         catch (Exception error) when (!Disconnects.Caused(error, cancellation))
@@ -40,7 +35,4 @@ internal sealed class ScoringPipeline(Router router, ServerMetrics metrics)
             throw;
         }
     }
-
-    private static double SecondsSince(long timestamp) =>
-        (double)(Stopwatch.GetTimestamp() - timestamp) / Stopwatch.Frequency;
 }

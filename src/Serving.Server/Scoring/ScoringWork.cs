@@ -1,0 +1,68 @@
+using System.Diagnostics;
+using Serving.Inference.Columns;
+using Serving.Inference.Scoring;
+using Serving.Server.Routing;
+
+namespace Serving.Server.Scoring;
+
+/// <summary>All that a request needs computed: decoding, scoring and encoding. Any one thread may advance it.</summary>
+internal sealed class ScoringWork(
+    IScoringCall call, ScoringTarget target, Route route, Scorer scorer, CancellationToken cancellation) : IDisposable
+{
+    // Up to both, the work takes little longer than handing it to another thread would.
+    private const int MostSmallBytes = 64 * 1024;
+    private const int MostSmallRows = 256;
+
+    private Batch? batch;
+    private Answer? answer;
+    private TimeSpan scoringTime;
+
+    /// <summary>Whether the request is small. One of few bytes is decoded, since it may still have many rows.</summary>
+    public bool DecodeIfSmall() => call.ByteCount <= MostSmallBytes && Decode().RowCount <= MostSmallRows;
+
+    /// <summary>Does what is left up to the end of the reply's next part.</summary>
+    /// <returns>Whether the reply is whole.</returns>
+    public bool Advance()
+    {
+        cancellation.ThrowIfCancellationRequested();
+        var scored = answer ??= Score();
+        if (target.FailsOnBadRow)
+        {
+            scored.Predictions.ThrowIfAnyRowFailed();
+        }
+
+        return call.Encode(scored);
+    }
+
+    /// <summary>Adds the request to its version's metrics, once the reply is whole.</summary>
+    public void Count(TimeSpan requestTime)
+    {
+        var predictions = answer!.Value.Predictions;
+        route.Metrics.CountAnswer(
+            call.Protocol, predictions.RowCount, predictions.ErrorCount, scoringTime, requestTime);
+    }
+
+    public void Dispose()
+    {
+        batch?.Dispose();
+        answer?.Predictions.Dispose();
+    }
+
+    private Batch Decode() => batch ??= call.Decode(scorer.Model.Schema);
+
+    private Answer Score()
+    {
+        using var rows = Decode();
+        batch = null;
+        if (rows.RowCount == 0)
+        {
+            throw RequestException.Invalid("The request has no rows. Send at least one.");
+        }
+
+        var started = Stopwatch.GetTimestamp();
+        var predictions = scorer.Score(rows, cancellation);
+        scoringTime = Stopwatch.GetElapsedTime(started);
+        var warnings = route.Warning is null ? rows.Warnings : [route.Warning, .. rows.Warnings];
+        return new Answer(route.Version, predictions, warnings);
+    }
+}

@@ -1,0 +1,68 @@
+using System.Globalization;
+using Microsoft.Extensions.DependencyInjection;
+using Serving.Registry;
+using Serving.Server.Bulk;
+using static Serving.Server.Tests.TestHost;
+
+namespace Serving.Server.Tests;
+
+public sealed class BulkTests
+{
+    private static readonly int MoreThanTheThreads = 8 * Environment.ProcessorCount;
+
+    [Fact]
+    public async Task LargeRequestsAndLoadsWaitForABulkThreadAndSmallRequestsDoNot()
+    {
+        await using var host = await ServeAsync(Stage.Production, Stage.None);
+        var bulk = host.Server.Services.GetRequiredService<BulkThreads>();
+        using var release = new ManualResetEventSlim();
+        Task[] blockers =
+            [.. Enumerable.Range(0, MoreThanTheThreads).Select(_ => bulk.RunAsync(() => release.Wait(-1)))];
+        Task[] large =
+        [
+            host.Grpc.ScoreAsync(PriceRequest(new double[1000])).ResponseAsync,
+            host.PostAsync("/v1/models/price/predict", """{"size":1}""".PadRight(100_000)),
+            host.PriceAsync("?version=2"),
+        ];
+
+        Assert.Equal(1, (await host.PriceAsync()).Prediction);
+        Assert.Equal([2], (await host.Grpc.ScoreAsync(PriceRequest(2))).Values);
+        await Task.Delay(200);
+        Assert.DoesNotContain(large, request => request.IsCompleted);
+        release.Set();
+        await Task.WhenAll([.. blockers, .. large]);
+    }
+
+    [Fact]
+    public async Task WorkThatSpreadsItselfCannotUseUpTheThreadsThatItWaitsFor()
+    {
+        using var bulk = new BulkThreads();
+        var options = new ParallelOptions { TaskScheduler = bulk.Scheduler };
+        var onThePool = 0;
+        await Task.WhenAll(Enumerable.Range(0, MoreThanTheThreads).Select(_ => bulk.RunAsync(() => Parallel.For(
+            0, 100, options, _ => Interlocked.Add(ref onThePool, Thread.CurrentThread.IsThreadPoolThread ? 1 : 0)))));
+        Assert.Equal(0, onThePool);
+    }
+
+    [Fact]
+    public async Task AFailureReachesTheCallerAsItself()
+    {
+        using var bulk = new BulkThreads();
+        await Assert.ThrowsAsync<FormatException>(() => bulk.RunAsync<int>(() => throw new FormatException()));
+    }
+
+    [Fact]
+    public async Task BulkThreadsLowerTheirPriorityOnlyOnceTheyAreToldTo()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "It reads the priority from /proc.");
+        using var bulk = new BulkThreads();
+        var usual = Niceness();
+        Assert.Equal(usual, await bulk.RunAsync(Niceness));
+        bulk.StartGivingWay();
+        Assert.Equal(Math.Min(usual + 10, 19), await bulk.RunAsync(Niceness));
+        Assert.Equal(usual, Niceness());
+    }
+
+    private static int Niceness() => int.Parse(
+        File.ReadAllText("/proc/thread-self/stat").Split(") ")[^1].Split(' ')[16], CultureInfo.InvariantCulture);
+}

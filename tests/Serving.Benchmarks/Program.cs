@@ -13,6 +13,11 @@ if (args is ["training", var dataFolder, var python])
     return 0;
 }
 
+if (args is ["wire", .. var wireArguments])
+{
+    return await Serving.Benchmarks.Wire.WireBenchmark.RunAsync(wireArguments);
+}
+
 // In one process, so that every contender scores the very same trained model.
 var configuration = DefaultConfig.Instance
     .AddJob(Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(5).WithIterationCount(15))

@@ -1,5 +1,7 @@
 using System.Buffers;
 using System.Collections.Concurrent;
+using System.Numerics;
+using System.Runtime.InteropServices;
 
 namespace Serving.Inference.Columns;
 
@@ -68,7 +70,7 @@ public sealed class Predictions : IDisposable
     internal void Complete()
     {
         var columns = 1 + Output.Probabilities.Length;
-        for (var cell = 0; cell < columns * RowCount; cell++)
+        for (var cell = CountFinite(cells.AsSpan(0, columns * RowCount)); cell < columns * RowCount; cell++)
         {
             if (!double.IsFinite(cells[cell]))
             {
@@ -83,5 +85,18 @@ public sealed class Predictions : IDisposable
                 Cells(column)[row] = double.NaN;
             }
         }
+    }
+
+    // How many of the first cells are certainly finite, going by whole vectors.
+    private static int CountFinite(ReadOnlySpan<double> cells)
+    {
+        var vectors = MemoryMarshal.Cast<double, Vector<double>>(cells);
+        var count = 0;
+        while (count < vectors.Length && Vector.AllWhereAllBitsSet(Vector.IsFinite(vectors[count])))
+        {
+            count++;
+        }
+
+        return count * Vector<double>.Count;
     }
 }

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.Intrinsics;
 using Serving.Inference.Engines.Ranks;
 using Serving.Inference.Engines.Sweep;
 using Serving.Inference.Engines.Walk;
@@ -16,10 +15,11 @@ internal abstract class TreeKernel(EngineChoice choice) : StepKernel
     public static TreeKernel For(TreeEnsembleStep ensemble, ScorerOptions options)
     {
         var rankColumns = new RankColumns(ensemble);
-        var choice = new EngineChoice(ensemble, rankColumns, options);
+        var tops = TreeTops.For(ensemble.Trees, rankColumns);
+        var choice = new EngineChoice(ensemble, rankColumns.All, tops, options);
         return ensemble.Precision == Precision.Binary32
-            ? new TreeKernel<float>(ensemble, rankColumns, choice)
-            : new TreeKernel<double>(ensemble, rankColumns, choice);
+            ? new TreeKernel<float>(ensemble, rankColumns, tops, choice)
+            : new TreeKernel<double>(ensemble, rankColumns, tops, choice);
     }
 }
 
@@ -27,30 +27,26 @@ internal sealed class TreeKernel<T> : TreeKernel
     where T : unmanaged, INumber<T>
 {
     private readonly TreeEnsembleStep ensemble;
-    private readonly Dictionary<TreeEngineKind, TreeEngine<T>> engines = [];
+    private readonly OneRowEngine<T> oneRow;
+    private readonly WalkEngine<T> walk;
+    private readonly TreeEngine<T>? sweep128;
+    private readonly TreeEngine<T>? sweep256;
+    private readonly TreeEngine<T>? sweep512;
 
-    public TreeKernel(TreeEnsembleStep ensemble, RankColumns rankColumns, EngineChoice choice)
+    public TreeKernel(TreeEnsembleStep ensemble, RankColumns rankColumns, TreeTops? tops, EngineChoice choice)
         : base(choice)
     {
         this.ensemble = ensemble;
         var layout = new WalkLayout<T>(ensemble, rankColumns);
-        if (layout.HasCategories)
+        oneRow = new OneRowEngine<T>(layout, rankColumns.All, tops);
+        walk = new WalkEngine<T>(layout, rankColumns.All);
+        if (choice.SweepColumns is { } columns)
         {
-            AddWalkEngines<ThresholdsAndCategories>(layout, rankColumns.All);
-        }
-        else
-        {
-            AddWalkEngines<ThresholdsOnly>(layout, rankColumns.All);
-        }
-
-        if (choice.MaySweep)
-        {
-            engines[TreeEngineKind.Sweep] = choice.VectorWidth switch
-            {
-                VectorWidth.Bits512 => new SweepEngine<T, Vector512<sbyte>, ByteVectors512>(ensemble, rankColumns),
-                VectorWidth.Bits256 => new SweepEngine<T, Vector256<sbyte>, ByteVectors256>(ensemble, rankColumns),
-                _ => new SweepEngine<T, Vector128<sbyte>, ByteVectors128>(ensemble, rankColumns),
-            };
+            var sweepLayout = new SweepLayout(ensemble, rankColumns, columns);
+            var tables = new LeafTables<T>(ensemble, choice.MayPermute);
+            sweep128 = new SweepEngine<T, RowSet128>(sweepLayout, tables, rankColumns.All);
+            sweep256 = new SweepEngine<T, RowSet256>(sweepLayout, tables, rankColumns.All);
+            sweep512 = new SweepEngine<T, RowSet512>(sweepLayout, tables, rankColumns.All);
         }
     }
 
@@ -62,7 +58,7 @@ internal sealed class TreeKernel<T> : TreeKernel
             sums.Span.Slice(output * block.Stride, block.Stride).Fill(T.CreateTruncating(ensemble.BaseScores[output]));
         }
 
-        engines[Choice.For(block.Rows)].AddTrees(block, ensemble.Inputs, sums.Span);
+        EngineFor(block.Rows).AddTrees(block, ensemble.Inputs, sums.Span);
         for (var output = 0; output < ensemble.OutputCount; output++)
         {
             var column = block[firstOutput + output];
@@ -73,10 +69,15 @@ internal sealed class TreeKernel<T> : TreeKernel
         }
     }
 
-    private void AddWalkEngines<TRule>(WalkLayout<T> layout, RankColumn[] rankColumns)
-        where TRule : struct, ISplitRule
+    private TreeEngine<T> EngineFor(int rows) => Choice.For(rows) switch
     {
-        engines[TreeEngineKind.OneRow] = new OneRowEngine<T, TRule>(layout, rankColumns);
-        engines[TreeEngineKind.Walk] = new WalkEngine<T, TRule>(layout, rankColumns);
-    }
+        TreeEngineKind.OneRow => oneRow,
+        TreeEngineKind.Walk => walk,
+        _ => Choice.WidthFor(rows) switch
+        {
+            VectorWidth.Bits128 => sweep128!,
+            VectorWidth.Bits256 => sweep256!,
+            _ => sweep512!,
+        },
+    };
 }

@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
 namespace Serving.Inference.Scoring;
 
 /// <summary>All of a model's columns for some rows of a batch.</summary>
@@ -26,6 +29,9 @@ internal readonly ref struct Block
     public static int StrideFor(int rows) => (rows + RowGroup - 1) / RowGroup * RowGroup;
 
     public Span<double> Padded(int column) => cells.Slice(column * Stride, Stride);
+
+    /// <summary>A padded column is a whole number of vectors, since a vector holds at most eight doubles.</summary>
+    public Span<Vector<double>> Vectors(int column) => MemoryMarshal.Cast<double, Vector<double>>(Padded(column));
 
     /// <summary>A row's cells, in which column c is at <c>c * Stride</c>.</summary>
     public Span<double> Row(int row) => cells[row..];

@@ -96,7 +96,8 @@ public sealed class Scorer
     private static StepKernel KernelFor(ModelStep step, ScorerOptions options) => step switch
     {
         ConstantStep constant => new ConstantKernel(constant),
-        ExpressionStep expression when ArithmeticKernel.Handles(expression) => new ArithmeticKernel(expression),
+        ExpressionStep expression when ExpressionKernel.Handles(expression) => new ExpressionKernel(expression),
+        LinkStep link => new LinkKernel(link),
         OneHotStep oneHot => new OneHotKernel(oneHot),
         LinearStep linear => new LinearKernel(linear),
         TreeEnsembleStep ensemble => TreeKernel.For(ensemble, options),
@@ -151,12 +152,7 @@ public sealed class Scorer
     private void WriteOutput(in Block block, Predictions predictions, int firstRow)
     {
         var output = Model.Output;
-        var values = predictions.Cells(0).Slice(firstRow, block.Rows);
-        for (var row = 0; row < values.Length; row++)
-        {
-            values[row] = output.Decide(block.Row(row), block.Stride);
-        }
-
+        Decisions.Write(output, block, predictions.Cells(0).Slice(firstRow, block.Rows));
         for (var index = 0; index < output.Probabilities.Length; index++)
         {
             block[output.Probabilities[index]].CopyTo(predictions.Cells(1 + index)[firstRow..]);

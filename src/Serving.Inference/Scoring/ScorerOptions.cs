@@ -14,6 +14,6 @@ public sealed record ScorerOptions
     /// <summary>Forces a tree engine wherever it can run, for tests and benchmarks.</summary>
     public TreeEngineKind? Engine { get; init; }
 
-    /// <summary>The vectors that the sweep uses. Widths that the CPU lacks are emulated.</summary>
+    /// <summary>The widest vectors that the sweep may use. Widths that the CPU lacks are emulated.</summary>
     public VectorWidth VectorWidth { get; init; } = EngineChoice.WidestVectors;
 }

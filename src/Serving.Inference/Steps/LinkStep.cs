@@ -39,7 +39,7 @@ public sealed record LinkStep(Link Link, ImmutableArray<int> Inputs) : ModelStep
         }
     }
 
-    private static void Logistic(ReadOnlySpan<double> scores, Span<double> outputs)
+    internal static void Logistic(ReadOnlySpan<double> scores, Span<double> outputs)
     {
         for (var index = 0; index < scores.Length; index++)
         {

@@ -1,5 +1,6 @@
 using System.Runtime.Intrinsics;
 using Serving.Inference.Engines;
+using Serving.Inference.Engines.Sweep;
 using Serving.Inference.Scoring;
 using Serving.Inference.Trees;
 
@@ -11,11 +12,14 @@ public sealed class EngineChoiceTests
         new(Seed: 1, Features: 8, Trees: 100, MostLeaves: 40, Outputs: 1, Categories: 0, Precision.Binary32);
 
     [Theory]
-    [InlineData(1, TreeEngineKind.OneRow)]
-    [InlineData(7, TreeEngineKind.OneRow)]
-    [InlineData(8, TreeEngineKind.Walk)]
-    public void AFewRowsAreWalked(int rows, TreeEngineKind expected) =>
-        Assert.Equal([expected], new Scorer(Small.BuildModel()).EnginesFor(rows));
+    [InlineData(1)]
+    [InlineData(7)]
+    public void AFewRowsGoOneAtATime(int rows) =>
+        Assert.Equal([TreeEngineKind.OneRow], new Scorer(Small.BuildModel()).EnginesFor(rows));
+
+    [Fact]
+    public void ASmallBatchOfLargeTreesIsWalked() =>
+        Assert.Equal([TreeEngineKind.Walk], new Scorer(Large(3000).BuildModel()).EnginesFor(16));
 
     [Fact]
     public void ALargeBatchOfSmallTreesIsSweptWhereTheCpuHasVectors()
@@ -25,9 +29,9 @@ public sealed class EngineChoiceTests
     }
 
     [Fact]
-    public void ATreeWithMoreLeavesThanAByteCanNumberIsNeverSwept()
+    public void ATreeWithMoreLeavesThanALadderCanHoldIsNeverSwept()
     {
-        var deep = (Small with { MostLeaves = 257 }).BuildModel();
+        var deep = Large(SweepLayout.MostLeaves + 1).BuildModel();
         var scorer = new Scorer(deep, new ScorerOptions { Engine = TreeEngineKind.Sweep });
         Assert.Equal([TreeEngineKind.Walk], scorer.EnginesFor(16_384));
     }
@@ -63,4 +67,6 @@ public sealed class EngineChoiceTests
         Assert.InRange(AllocatedBy(1), 0, 128);
         Assert.InRange(AllocatedBy(5000), 0, 128);
     }
+
+    private static RandomEnsemble Large(int leaves) => Small with { Trees = 8, MostLeaves = leaves };
 }

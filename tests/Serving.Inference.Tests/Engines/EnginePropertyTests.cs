@@ -1,5 +1,9 @@
+using System.Runtime.Intrinsics;
 using CsCheck;
 using Serving.Inference.Engines;
+using Serving.Inference.Engines.Ranks;
+using Serving.Inference.Engines.Sweep;
+using Serving.Inference.Engines.Walk;
 using Serving.Inference.Files;
 using Serving.Inference.Scoring;
 using Serving.Inference.Trees;
@@ -23,14 +27,53 @@ public sealed class EnginePropertyTests
     [MemberData(nameof(Engines))]
     public void EveryEngineGivesThePlainEvaluatorsBits(TreeEngineKind engine, VectorWidth width)
     {
-        var leaves = engine == TreeEngineKind.Sweep ? Gen.Int[1, 256] : Gen.Int[1, 700];
-        Sample(Ensembles(Gen.OneOf(leaves, Gen.OneOf(2, 16, 17, 32, 33, 128, 129, 256))), (ensemble, rows) =>
+        var edges = Gen.OneOf(2, 8, 9, 16, 17, 64, 65, 128, 129, 256, 257);
+        Sample(Ensembles(Gen.OneOf(Gen.Int[1, 700], edges)), (ensemble, rows) =>
         {
             var model = ensemble.BuildModel();
             var scorer = new Scorer(model, new ScorerOptions { Engine = engine, VectorWidth = width });
             Assert.Equal([engine], scorer.EnginesFor(rows));
             AssertAgrees(scorer, ensemble, rows);
         });
+    }
+
+    [Theory]
+    [MemberData(nameof(Engines))]
+    public void TheLargestTreesThatCanBeSweptGiveTheSameBits(TreeEngineKind engine, VectorWidth width)
+    {
+        var ensemble = new RandomEnsemble(Seed: 3, 2, 6, SweepLayout.MostLeaves, Outputs: 2, 0, Precision.Binary64);
+        var scorer = new Scorer(ensemble.BuildModel(), new ScorerOptions { Engine = engine, VectorWidth = width });
+        Assert.Contains(TreesOf(scorer.Model).Trees, tree => tree.LeafCount == SweepLayout.MostLeaves);
+        Assert.Equal([engine], scorer.EnginesFor(1024));
+        AssertAgrees(scorer, ensemble, 1024);
+    }
+
+    [Theory]
+    [MemberData(nameof(Engines))]
+    public void AFeatureWithMoreThresholdsThanTwoBytesCanRankGivesTheSameBits(TreeEngineKind engine, VectorWidth width)
+    {
+        var ensemble = new RandomEnsemble(Seed: 5, 1, Trees: 1400, MostLeaves: 200, Outputs: 1, 0, Precision.Binary32);
+        var scorer = new Scorer(ensemble.BuildModel(), new ScorerOptions { Engine = engine, VectorWidth = width });
+        Assert.Contains(new RankColumns(TreesOf(scorer.Model)).All, column => column.RankCount > ushort.MaxValue);
+        AssertAgrees(scorer, ensemble, 100);
+    }
+
+    [Theory]
+    [InlineData(16, 1, 5, true)]
+    [InlineData(63, 2, 3, true)]
+    [InlineData(64, 30, 8, true)]
+    [InlineData(65, 100, 40, true)]
+    [InlineData(130, 300, 1, true)]
+    [InlineData(200, 40, 120, true)]
+    [InlineData(200, 40, 140, false)]
+    public void OneRowGivesTheSameBitsWhetherOrNotItsTopsFitVectors(int trees, int leaves, int features, bool fit)
+    {
+        var ensemble = new RandomEnsemble(Seed: trees, features, trees, leaves, Outputs: 3, 0, Precision.Binary32);
+        var scorer = new Scorer(ensemble.BuildModel(), new ScorerOptions { Engine = TreeEngineKind.OneRow });
+        var step = TreesOf(scorer.Model);
+        var tops = TreeTops.For(step.Trees, new RankColumns(step));
+        Assert.Equal(fit && Vector256.IsHardwareAccelerated, tops is not null);
+        AssertAgrees(scorer, ensemble, 300);
     }
 
     [Fact]
@@ -68,6 +111,8 @@ public sealed class EnginePropertyTests
         var ensemble = new RandomEnsemble(Seed: 11, 6, Trees: 30, MostLeaves: 60, Outputs: 3, 9, Precision.Binary32);
         AssertAgrees(new Scorer(ensemble.BuildModel(), new ScorerOptions { MaxThreads = threads }), ensemble, 10_003);
     }
+
+    private static TreeEnsembleStep TreesOf(Model model) => (TreeEnsembleStep)model.Steps[0];
 
     // Few features give one feature more thresholds than a byte can rank.
     private static Gen<RandomEnsemble> Ensembles(Gen<int> mostLeaves) => Gen.Select(

@@ -2,6 +2,7 @@ using Serving.Inference.Columns;
 using Serving.Inference.Schema;
 using Serving.Inference.Scoring;
 using Serving.Inference.Steps;
+using Serving.Inference.Tests.Engines;
 
 namespace Serving.Inference.Tests.Scoring;
 
@@ -49,6 +50,42 @@ public sealed class ScorerTests
         var result = builder.Apply(operation, [.. operands.Select(builder.Constant)]);
         using var predictions = ScoreOneRow(builder.Build(ModelOutput.Regression(result)));
         Assert.Equal(expected, predictions.Values[0]);
+    }
+
+    [Fact]
+    public void EveryOperationGivesThePlainEvaluatorsBitsOnEveryPairOfSpecialValues()
+    {
+        double[] values = [.. RandomEnsemble.SpecialValues, -0.5, 1, 2.5, 16777217, 3.5e38];
+        foreach (var operation in Enum.GetValues<Operation>())
+        {
+            var builder = new ModelBuilder();
+            int[] inputs = [builder.AddInput(new("x")), builder.AddInput(new("y")), builder.Constant(7)];
+            var result = builder.Apply(operation, inputs.AsSpan(0, operation.OperandCount()));
+            var model = builder.Build(ModelOutput.Regression(result));
+            using var batch = new Batch(model.Schema);
+            batch.AddRows(values.Length * values.Length);
+            batch.SetNumbers(0, [.. values.SelectMany(x => values.Select(_ => x))]);
+            batch.SetNumbers(1, [.. values.SelectMany(_ => values)]);
+            using var expected = PlainEvaluator.Score(model, batch);
+            using var actual = new Scorer(model).Score(batch);
+            SameBits.Require(expected, actual);
+        }
+    }
+
+    [Theory]
+    [InlineData(null, 1, new[] { 0, 0, 1, 1, 0, 0, 1, 1, 0 })]
+    [InlineData(0.5, 1, new[] { 0, 1, 1, 1, 0, 1, 1, 1, 1 })]
+    [InlineData(0.5, 0, new[] { 0, 0, 1, 1, 0, 0, 1, 1, 0 })]
+    public void ATieIsDecidedAlikeInAVectorAndAfterIt(double? threshold, int positive, int[] expected)
+    {
+        var builder = new ModelBuilder();
+        var output = ModelOutput.Classification(["no", "yes"], builder.WithComplement(builder.AddInput(new("p"))));
+        var model = builder.Build(output with { Threshold = threshold, PositiveClass = positive });
+        using var batch = new Batch(model.Schema);
+        batch.AddRows(expected.Length);
+        batch.SetNumbers(0, [0, 0.5, 0.75, 1, 0.25, 0.5, 0.75, 1, 0.5]);
+        using var predictions = new Scorer(model).Score(batch);
+        Assert.Equal(expected, predictions.Values.ToArray().Select(value => (int)value));
     }
 
     [Fact]

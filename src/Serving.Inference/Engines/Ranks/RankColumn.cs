@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
-using Serving.Inference.Scoring;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Serving.Inference.Trees;
 
 namespace Serving.Inference.Engines.Ranks;
@@ -20,41 +21,39 @@ internal enum RankKind
 /// Replaces a feature's value by its rank among the thresholds or categories that the ensemble tests it against.
 /// Every split then compares small integers and has no case for missing values, yet picks the same leaf.
 /// </summary>
-internal sealed unsafe class RankColumn
+internal sealed class RankColumn
 {
     // Ascending, and followed by a NaN so that every search result is an index.
     private readonly double[] bounds;
-
-    // A perfect search tree, padded with infinity, in which node k has the children 2k and 2k + 1.
-    private readonly double[] searchTree;
-    private readonly int levels;
+    private readonly SearchTree searchTree;
 
     public RankColumn(int feature, RankKind kind, IEnumerable<double> distinctBounds)
     {
         Feature = feature;
         Kind = kind;
-        bounds = [.. distinctBounds.Order(), double.NaN];
-        levels = 32 - int.LeadingZeroCount(BoundCount);
-        searchTree = new double[1 << levels];
-        for (var node = 1; node < searchTree.Length; node++)
-        {
-            var level = int.Log2(node);
-            var index = (((2 * (node - (1 << level))) + 1) << (levels - level - 1)) - 1;
-            searchTree[node] = index < BoundCount ? bounds[index] : double.PositiveInfinity;
-        }
+        bounds = [.. distinctBounds, double.NaN];
+        bounds.AsSpan(0, BoundCount).Sort();
+        searchTree = new SearchTree(bounds.AsSpan(0, BoundCount));
     }
 
+    public RankColumn(int feature, HashSet<Split> splits)
+        : this(feature, RankKind.Category, splits.SelectMany(split => split.Categories).Distinct().Select(ToDouble)) =>
+        CategoricalSplits = splits;
+
     public int Feature { get; }
+
+    /// <summary>The distinct splits that read a category column.</summary>
+    public IReadOnlyCollection<Split> CategoricalSplits { get; } = [];
 
     public RankKind Kind { get; }
 
     /// <summary>Every rank is below this, whatever the value.</summary>
-    public int RankCount => BoundCount + 2;
+    public int RankCount => BoundCount + (Kind == RankKind.Category ? 2 : 1);
 
     private int BoundCount => bounds.Length - 1;
 
     /// <summary>For a split on a threshold: a row goes right when its rank is above this.</summary>
-    public int HighestLeftRank(Split split) => bounds.AsSpan(0, BoundCount).BinarySearch(split.Threshold);
+    public int HighestLeftRank(Split split) => searchTree.CountBelow(split.Threshold);
 
     /// <summary>For a categorical split: the ranks that go left.</summary>
     public IEnumerable<int> LeftRanks(Split split)
@@ -64,63 +63,40 @@ internal sealed unsafe class RankColumn
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Rank(double value)
-    {
-        var tree = searchTree;
-        var node = 1;
-        while (node < tree.Length)
-        {
-            node = (2 * node) + (tree[node] < value ? 1 : 0);
-        }
+    public int Rank(double value) => Finish(searchTree.CountBelow(value), value);
 
-        return Finish(node - tree.Length, value);
-    }
-
-    /// <summary>Ranks whole row groups, writing group g's ranks from <c>g * groupStride</c> on.</summary>
+    /// <summary>Ranks a multiple of eight values.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Rank(ReadOnlySpan<double> values, Span<int> ranks, int groupStride)
+    public void Rank(ReadOnlySpan<double> values, Span<int> ranks)
     {
-        for (var group = 0; group < values.Length / Block.RowGroup; group++)
+        searchTree.CountBelow(values, ranks);
+        if (Kind == RankKind.MissingHighest)
         {
-            var groupValues = values.Slice(group * Block.RowGroup, Block.RowGroup);
-            var groupRanks = ranks.Slice(group * groupStride, Block.RowGroup);
-            Search(groupValues, groupRanks);
-            for (var row = 0; Kind != RankKind.MissingLowest && row < Block.RowGroup; row++)
+            RaiseMissing(values, MemoryMarshal.Cast<int, Vector256<int>>(ranks));
+        }
+        else if (Kind == RankKind.Category)
+        {
+            for (var row = 0; row < values.Length; row++)
             {
-                groupRanks[row] = Finish(groupRanks[row], groupValues[row]);
+                ranks[row] = Finish(ranks[row], values[row]);
             }
         }
     }
 
-    // Eight searches in lockstep, so that their loads overlap. Safe because after n steps from the root a node is
-    // below 2^(n + 1), and only the first `levels` steps read the tree.
+    private static double ToDouble(int category) => category;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Search(ReadOnlySpan<double> values, Span<int> counts)
+    private void RaiseMissing(ReadOnlySpan<double> values, Span<Vector256<int>> ranks)
     {
-        nint a = 1, b = 1, c = 1, d = 1, e = 1, f = 1, g = 1, h = 1;
-        fixed (double* tree = searchTree)
+        var vectors = MemoryMarshal.Cast<double, Vector256<double>>(values);
+        var highest = Vector256.Create(BoundCount);
+        for (var index = 0; index < vectors.Length / 2; index++)
         {
-            for (var level = levels; level > 0; level--)
-            {
-                a = Descend(tree, a, values[0]);
-                b = Descend(tree, b, values[1]);
-                c = Descend(tree, c, values[2]);
-                d = Descend(tree, d, values[3]);
-                e = Descend(tree, e, values[4]);
-                f = Descend(tree, f, values[5]);
-                g = Descend(tree, g, values[6]);
-                h = Descend(tree, h, values[7]);
-            }
+            var first = Vector256.IsNaN(vectors[2 * index]).AsInt64();
+            var second = Vector256.IsNaN(vectors[(2 * index) + 1]).AsInt64();
+            ranks[index] += Vector256.Narrow(first, second) & highest;
         }
-
-        var first = searchTree.Length;
-        (counts[0], counts[1], counts[2], counts[3]) = ((int)a - first, (int)b - first, (int)c - first, (int)d - first);
-        (counts[4], counts[5], counts[6], counts[7]) = ((int)e - first, (int)f - first, (int)g - first, (int)h - first);
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nint Descend(double* tree, nint node, double value) =>
-        (2 * node) + Unsafe.BitCast<bool, byte>(tree[node] < value);
 
     // Arithmetic instead of branches, which real data would mispredict. No bound is below a missing value.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -134,7 +110,7 @@ internal sealed unsafe class RankColumn
         int missing = Unsafe.BitCast<bool, byte>(double.IsNaN(value));
         if (Kind == RankKind.MissingHighest)
         {
-            return boundsBelow + (missing * (BoundCount + 1));
+            return boundsBelow + (missing * BoundCount);
         }
 
         int known = Unsafe.BitCast<bool, byte>(bounds[boundsBelow] == value);

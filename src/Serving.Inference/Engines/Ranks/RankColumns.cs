@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Serving.Inference.Trees;
 
 namespace Serving.Inference.Engines.Ranks;
@@ -12,20 +11,35 @@ internal sealed class RankColumns
 
     public RankColumns(TreeEnsembleStep ensemble)
     {
-        var bounds = new Dictionary<int, HashSet<double>>();
-        foreach (var node in ensemble.Trees.SelectMany(tree => tree.Nodes).Where(node => !node.IsLeaf))
+        var thresholds = new HashSet<double>?[ensemble.Inputs.Length * Kinds];
+        var categorical = new HashSet<Split>?[thresholds.Length];
+        foreach (var tree in ensemble.Trees)
         {
-            ref var known = ref CollectionsMarshal.GetValueRefOrAddDefault(bounds, KeyOf(node.Split), out _);
-            AddBounds(node.Split, known ??= []);
+            foreach (ref readonly var node in tree.Nodes.AsSpan())
+            {
+                if (!node.IsLeaf)
+                {
+                    Collect(node.Split, thresholds, categorical);
+                }
+            }
         }
 
-        var keys = bounds.Keys.Order().ToList();
-        All = [.. keys.Select(key => new RankColumn(key / Kinds, (RankKind)(key % Kinds), bounds[key]))];
-        indices = new int[ensemble.Inputs.Length * Kinds];
-        foreach (var (index, key) in keys.Index())
+        List<RankColumn> columns = [];
+        indices = new int[thresholds.Length];
+        for (var key = 0; key < indices.Length; key++)
         {
-            indices[key] = index;
+            indices[key] = columns.Count;
+            if (thresholds[key] is { } bounds)
+            {
+                columns.Add(new RankColumn(key / Kinds, (RankKind)(key % Kinds), bounds));
+            }
+            else if (categorical[key] is { } splits)
+            {
+                columns.Add(new RankColumn(key / Kinds, splits));
+            }
         }
+
+        All = [.. columns];
     }
 
     public RankColumn[] All { get; }
@@ -38,15 +52,15 @@ internal sealed class RankColumns
         return (split.Feature * Kinds) + (int)(split.IsCategorical ? RankKind.Category : ordered);
     }
 
-    private static void AddBounds(Split split, HashSet<double> bounds)
+    private static void Collect(Split split, HashSet<double>?[] thresholds, HashSet<Split>?[] categorical)
     {
         if (split.IsCategorical)
         {
-            bounds.UnionWith(split.Categories.Select(category => (double)category));
+            (categorical[KeyOf(split)] ??= new(CategoricalSplitComparer.Instance)).Add(split);
         }
         else
         {
-            bounds.Add(split.Threshold);
+            (thresholds[KeyOf(split)] ??= []).Add(split.Threshold);
         }
     }
 }

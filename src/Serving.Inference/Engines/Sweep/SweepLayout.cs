@@ -1,102 +1,88 @@
-using System.Numerics;
 using Serving.Inference.Engines.Ranks;
 using Serving.Inference.Trees;
 
 namespace Serving.Inference.Engines.Sweep;
 
-/// <summary>A split, in which each of the last three members is one byte repeated four times.</summary>
-/// <param name="Column">Where its byte column starts in a tile.</param>
-/// <param name="From">The leftmost leaf below the node.</param>
-/// <param name="Next">The leftmost leaf below its right child.</param>
-internal readonly record struct SweepNode(uint Column, int Threshold, int From, int Next);
-
-/// <param name="FirstValue">Where its tables start: one for each value of a leaf, with an entry for each leaf.</param>
-internal readonly record struct SweepTree(int FirstNode, int LeafCount, int FirstValue, int FirstOutput, int LeafWidth);
-
-/// <summary>An ensemble of trees with at most 256 leaves, as its splits in preorder and its leaves as tables.</summary>
-internal sealed class SweepLayout<T>
-    where T : unmanaged, INumber<T>
+/// <summary>
+/// A split, which makes the rung of its right child's first leaf from the rungs of its own <paramref name="First"/>
+/// leaf and of the <paramref name="End"/>, the leaf after its last. Every member is a place times
+/// <see cref="Scale"/>, which spares a shift.
+/// </summary>
+internal readonly record struct SweepNode(uint High, uint Low, ushort First, ushort End)
 {
-    private readonly RankColumns rankColumns;
-    private readonly int tileRows;
-    private readonly Dictionary<(int RankColumn, int FirstRank), int> windows = [];
-    private readonly Dictionary<Split, int> sets = new(CategoricalSplitComparer.Instance);
-    private readonly SweepNode[] nodes;
-    private readonly T[] values;
-    private int nodeCount;
-    private int valueCount;
+    public const int Scale = 8;
+}
 
-    public SweepLayout(TreeEnsembleStep ensemble, RankColumns rankColumns, int tileRows)
+internal readonly record struct SweepTree(int FirstNode, int FirstLeaf, int LeafCount, int FirstOutput);
+
+/// <summary>
+/// An ensemble as the sweep reads it: each tree's splits, parents before children. A tree's rungs lie in the order in
+/// which they are made, after those of all rows and of none.
+/// </summary>
+internal sealed class SweepLayout
+{
+    public const int FixedRungs = 2;
+    public const int RungStep = 8;
+    public const int MostLeaves = (ushort.MaxValue / SweepNode.Scale) - 1;
+
+    private const ushort AllRows = 0;
+    private const ushort NoRows = SweepNode.Scale;
+
+    private readonly RankColumns rankColumns;
+    private readonly Queue<(int Node, ushort First, ushort End)> pending = [];
+    private int nodeCount;
+    private int leafCount;
+
+    public SweepLayout(TreeEnsembleStep ensemble, RankColumns rankColumns, ColumnSets[] columns)
     {
         this.rankColumns = rankColumns;
-        this.tileRows = tileRows;
-        ByteColumns = [.. rankColumns.All.Select(_ => new List<ByteColumn>())];
-        nodes = new SweepNode[ensemble.Trees.Sum(tree => tree.LeafCount - 1)];
-        values = new T[ensemble.Trees.Sum(tree => tree.LeafValues.Length) + LeafSums.TableLength<T>(1)];
+        Columns = columns;
+        Nodes = new SweepNode[ensemble.Trees.Sum(tree => tree.LeafCount - 1)];
+        Rungs = new ushort[ensemble.Trees.Sum(PaddedLeafCount)];
+        Array.Fill(Rungs, NoRows);
         Trees = [.. ensemble.Trees.Select(Add)];
+        MostRungs = FixedRungs + Trees.Select(tree => tree.LeafCount - 1).DefaultIfEmpty().Max();
     }
 
-    /// <summary>For each rank column, the byte columns made from it.</summary>
-    public List<ByteColumn>[] ByteColumns { get; }
+    /// <summary>One for each rank column.</summary>
+    public ColumnSets[] Columns { get; }
 
-    public int ByteColumnCount => windows.Count + sets.Count;
+    public SweepNode[] Nodes { get; }
+
+    /// <summary>The scaled place of each leaf's rung. A tree's first leaf and padding have the empty one.</summary>
+    public ushort[] Rungs { get; }
 
     public SweepTree[] Trees { get; }
 
-    public ReadOnlySpan<SweepNode> NodesOf(SweepTree tree) => nodes.AsSpan(tree.FirstNode, tree.LeafCount - 1);
+    public int MostRungs { get; }
 
-    /// <summary>One value of each leaf. The table's padding is whatever follows it, which no leaf picks.</summary>
-    public ReadOnlySpan<T> TableOf(SweepTree tree, int index) =>
-        values.AsSpan(tree.FirstValue + (index * tree.LeafCount), LeafSums.TableLength<T>(tree.LeafCount));
+    private static int PaddedLeafCount(Tree tree) => (tree.LeafCount + RungStep - 1) / RungStep * RungStep;
 
-    private static int Repeat(int value) => (byte)value * 0x01010101;
-
+    // Breadth first, so that a split seldom has to wait for the one before it.
     private SweepTree Add(Tree tree)
     {
-        var added = new SweepTree(nodeCount, tree.LeafCount, valueCount, tree.FirstOutput, tree.LeafWidth);
-        foreach (var node in tree.Nodes.Where(node => !node.IsLeaf))
+        var added = new SweepTree(nodeCount, leafCount, tree.LeafCount, tree.FirstOutput);
+        pending.Enqueue((0, AllRows, NoRows));
+        while (pending.TryDequeue(out var next))
         {
-            var (column, threshold) = node.Split.IsCategorical ? SetTest(node.Split) : ThresholdTest(node.Split);
-            var start = (uint)(column * tileRows);
-            var next = tree.Nodes[node.Right].FirstLeaf;
-            nodes[nodeCount++] = new(start, Repeat(threshold), Repeat(node.FirstLeaf), Repeat(next));
-        }
-
-        for (var index = 0; index < tree.LeafWidth; index++)
-        {
-            for (var leaf = 0; leaf < tree.LeafCount; leaf++)
+            var node = tree.Nodes[next.Node];
+            if (!node.IsLeaf)
             {
-                values[valueCount++] = T.CreateTruncating(tree.LeafValues[(leaf * tree.LeafWidth) + index]);
+                var rung = (ushort)((FixedRungs + nodeCount - added.FirstNode) * SweepNode.Scale);
+                Nodes[nodeCount++] = NodeFor(node.Split, next.First, next.End);
+                Rungs[leafCount + tree.Nodes[node.Right].FirstLeaf] = rung;
+                pending.Enqueue((next.Node + 1, next.First, rung));
+                pending.Enqueue((node.Right, rung, next.End));
             }
         }
 
+        leafCount += PaddedLeafCount(tree);
         return added;
     }
 
-    private (int Column, sbyte Threshold) ThresholdTest(Split split)
+    private SweepNode NodeFor(Split split, ushort first, ushort end)
     {
-        var index = rankColumns.IndexOf(split);
-        var rank = rankColumns.All[index].HighestLeftRank(split);
-        var firstRank = rank / RankWindow.Thresholds * RankWindow.Thresholds;
-        if (!windows.TryGetValue((index, firstRank), out var column))
-        {
-            windows[(index, firstRank)] = column = ByteColumnCount;
-            ByteColumns[index].Add(new RankWindow(column, firstRank));
-        }
-
-        return (column, RankWindow.ThresholdFor(rank));
-    }
-
-    private (int Column, sbyte Threshold) SetTest(Split split)
-    {
-        if (!sets.TryGetValue(split, out var column))
-        {
-            var index = rankColumns.IndexOf(split);
-            sets[split] = column = ByteColumnCount;
-            var ranks = rankColumns.All[index];
-            ByteColumns[index].Add(new CategorySet(column, ranks.RankCount, ranks.LeftRanks(split)));
-        }
-
-        return (column, CategorySet.Threshold);
+        var (high, low) = Columns[rankColumns.IndexOf(split)].RightRowsOf(split);
+        return new((uint)high * SweepNode.Scale, (uint)low * SweepNode.Scale, first, end);
     }
 }

@@ -6,65 +6,61 @@ using Serving.Inference.Scoring;
 
 namespace Serving.Inference.Engines.Walk;
 
-/// <summary>For batches of deep trees: takes a group of rows down one tree in lockstep, tree after tree.</summary>
-internal sealed unsafe class WalkEngine<T, TRule>(WalkLayout<T> layout, RankColumn[] rankColumns) : TreeEngine<T>
+/// <summary>For batches that are not worth sweeping: takes a group of rows down one tree together.</summary>
+internal sealed unsafe class WalkEngine<T>(WalkLayout<T> layout, RankColumn[] rankColumns) : TreeEngine<T>
     where T : unmanaged, INumber<T>
-    where TRule : struct, ISplitRule
 {
+    // Safe because the padded rows, which are whole lanes, each have their ranks and a path.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void AddTrees(in Block block, ImmutableArray<int> features, Span<T> sums)
     {
-        var groups = block.Stride / Block.RowGroup;
-        using var scratch = new Scratch<int>(groups * layout.GroupStride);
-        var ranks = scratch.Span;
-        for (var group = 0; group < groups; group++)
+        using var ranks = new Scratch<ulong>(block.Stride * layout.RanksPerRow);
+        using var paths = new Scratch<uint>(block.Stride);
+        Rank(block, features, ranks.Span);
+        fixed (uint* firstPath = paths.Span)
+        fixed (ulong* firstRank = ranks.Span)
         {
-            ranks.Slice(group * layout.GroupStride, Block.RowGroup).Clear();
-        }
+            foreach (var tree in layout.Trees)
+            {
+                paths.Span.Fill(tree.Root);
+                for (var row = 0; row < block.Stride; row += Descent.MostPaths)
+                {
+                    var count = Math.Min(Descent.MostPaths, block.Stride - row);
+                    layout.DescendRows(firstRank + (row * layout.RanksPerRow), tree.Depth, firstPath + row, count);
+                }
 
+                AddLeaves(tree, paths.Span, sums);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Rank(in Block block, ImmutableArray<int> features, Span<ulong> ranks)
+    {
+        Span<int> columnRanks = stackalloc int[block.Stride];
+        var (step, format) = (layout.RanksPerRow, layout.Format);
+        ranks.Clear();
         for (var index = 0; index < rankColumns.Length; index++)
         {
-            var values = block.Padded(features[rankColumns[index].Feature]);
-            rankColumns[index].Rank(values, ranks[WalkLayout<T>.ColumnStart(index)..], layout.GroupStride);
-        }
-
-        using var leaves = new Scratch<uint>(block.Stride);
-        foreach (var tree in layout.Trees)
-        {
-            FindLeaves(tree, ranks, leaves.Span);
-            for (var index = 0; index < tree.LeafWidth; index++)
+            rankColumns[index].Rank(block.Padded(features[rankColumns[index].Feature]), columnRanks);
+            for (var row = 0; row < columnRanks.Length; row++)
             {
-                var treeSums = sums.Slice((tree.FirstOutput + index) * block.Stride, block.Rows);
-                AddLeaves(layout.LeafValues.AsSpan(index), leaves.Span, treeSums);
-            }
-        }
-    }
-
-    // Safe because the leaves are whole row groups, and the ranks hold GroupStride values for each group.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FindLeaves(WalkTree tree, Span<int> ranks, Span<uint> leaves)
-    {
-        leaves.Fill(tree.Root);
-        fixed (WalkNode* nodes = layout.Nodes)
-        fixed (uint* bits = layout.CategoryBits, firstLeaf = leaves)
-        fixed (int* firstRank = ranks)
-        {
-            var (stride, depth) = (layout.GroupStride, tree.Depth);
-            var groupRanks = firstRank;
-            for (var lanes = firstLeaf; lanes < firstLeaf + leaves.Length; lanes += Lockstep.Lanes)
-            {
-                Lockstep.Descend<TRule>((byte*)nodes, bits, groupRanks, laneStep: 1, depth, lanes);
-                groupRanks += stride;
+                ranks[(row * step) + index + 1] = format.Addend(columnRanks[row]);
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddLeaves(ReadOnlySpan<T> values, ReadOnlySpan<uint> leaves, Span<T> sums)
+    private void AddLeaves(WalkTree tree, ReadOnlySpan<uint> leaves, Span<T> sums)
     {
-        leaves = leaves[..sums.Length];
-        for (var row = 0; row < sums.Length; row++)
+        for (var index = 0; index < tree.LeafWidth; index++)
         {
-            sums[row] += values[(int)leaves[row]];
+            var values = layout.Values.AsSpan(index);
+            var treeSums = sums.Slice((tree.FirstOutput + index) * leaves.Length, leaves.Length);
+            for (var row = 0; row < leaves.Length; row++)
+            {
+                treeSums[row] += values[tree.ValuesOf(leaves[row])];
+            }
         }
     }
 }

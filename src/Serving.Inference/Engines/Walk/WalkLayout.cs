@@ -1,118 +1,122 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Serving.Inference.Engines.Ranks;
-using Serving.Inference.Scoring;
 using Serving.Inference.Trees;
 
 namespace Serving.Inference.Engines.Walk;
 
-/// <summary>
-/// A node that is left for <c>Left</c> or the node after it. A leaf reads a rank that is always 0 and is its own
-/// left child, so a row that reaches it early stays there while the others catch up.
-/// </summary>
-/// <param name="Column">Where its rank column starts in a row group's ranks; 0 for a leaf.</param>
-/// <param name="Test">
-/// The highest rank that goes left; for a categorical split, the complement of its first bit in
-/// <see cref="WalkLayout{T}.CategoryBits"/>; for a leaf, the index of its first value.
-/// </param>
-/// <param name="Left">The byte offset of the left child.</param>
-internal readonly record struct WalkNode(uint Column, int Test, uint Left);
-
-/// <param name="Root">The byte offset of the root.</param>
-internal readonly record struct WalkTree(uint Root, int Depth, int FirstOutput, int LeafWidth);
+/// <param name="FirstValue">Where its root's values would be. Those of each later node follow.</param>
+internal readonly record struct WalkTree(uint Root, int Depth, int FirstValue, int FirstOutput, int LeafWidth)
+{
+    public int ValuesOf(uint leaf) => FirstValue + ((int)(leaf - Root) * LeafWidth);
+}
 
 /// <summary>An ensemble laid out breadth first with adjacent children, for the walk and one-row engines.</summary>
-internal sealed class WalkLayout<T>
+internal sealed unsafe class WalkLayout<T>
     where T : unmanaged, INumber<T>
 {
     private readonly RankColumns rankColumns;
-    private readonly Dictionary<Split, int> firstBits = new(CategoricalSplitComparer.Instance);
-
-    // Bits 0 and 1 equal their own indices, so that a threshold's outcome can be looked up as a category's is.
-    private readonly List<uint> bits = [0b10];
+    private readonly CategoryBits categoryBits;
+    private readonly ulong[] nodes;
+    private readonly ulong[] categoryMasks;
+    private readonly Queue<int> pending = [];
     private int nodeCount;
     private int valueCount;
 
     public WalkLayout(TreeEnsembleStep ensemble, RankColumns rankColumns)
     {
         this.rankColumns = rankColumns;
-        Nodes = new WalkNode[ensemble.Trees.Sum(tree => tree.Nodes.Length)];
-        LeafValues = new T[ensemble.Trees.Sum(tree => tree.LeafValues.Length)];
+        categoryBits = new CategoryBits(rankColumns.All);
+        nodes = new ulong[ensemble.Trees.Sum(tree => tree.Nodes.Length)];
+        var tests = rankColumns.All.Select(column => column.RankCount).Append(categoryBits.Count).Max();
+        Format = new NodeFormat(nodes.Length, tests, RanksPerRow);
+        var masks = rankColumns.All.Select(column => column.Kind == RankKind.Category ? Format.HighestTest : 0);
+        categoryMasks = [0, .. masks];
+        Values = new T[ensemble.Trees.Sum(tree => tree.Nodes.Length * tree.LeafWidth)];
         Trees = [.. ensemble.Trees.Select(Add)];
-        CategoryBits = [.. bits];
-        HasCategories = firstBits.Count > 0;
     }
 
-    public WalkNode[] Nodes { get; }
+    public NodeFormat Format { get; }
 
     public WalkTree[] Trees { get; }
 
-    public T[] LeafValues { get; }
+    /// <summary>By node rather than by leaf, which spares reading the leaf itself.</summary>
+    public T[] Values { get; }
 
-    /// <summary>For each categorical split and rank, whether the row goes right.</summary>
-    public uint[] CategoryBits { get; }
+    /// <summary>The leaves' rank of 0, then one for each rank column.</summary>
+    public int RanksPerRow => 1 + rankColumns.All.Length;
 
-    public bool HasCategories { get; }
+    /// <summary>
+    /// Takes one row down several trees. Safe when <paramref name="paths"/> are this layout's nodes, in whole
+    /// <see cref="Descent.Lanes"/> and at most <see cref="Descent.MostPaths"/>, and there is a row of ranks.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void DescendTrees(ulong* ranks, int depth, uint* paths, int count) =>
+        Descend(ranks, 0, depth, paths, count);
 
-    /// <summary>The ranks of one row group: the leaves' column of zeros, then each rank column.</summary>
-    public int GroupStride => ColumnStart(rankColumns.All.Length);
+    /// <summary>Takes several rows down a tree. Safe as above, with a row of ranks for each path.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void DescendRows(ulong* ranks, int depth, uint* paths, int count) =>
+        Descend(ranks, RanksPerRow, depth, paths, count);
 
-    public static int ColumnStart(int rankColumn) => (rankColumn + 1) * Block.RowGroup;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Descend(ulong* ranks, nint ranksStep, int depth, uint* paths, int count)
+    {
+        fixed (ulong* firstNode = nodes)
+        {
+            if (categoryBits.IsEmpty)
+            {
+                Descent.Run(new ThresholdStep(firstNode, Format), ranks, ranksStep, depth, paths, count);
+                return;
+            }
 
-    private static uint OffsetOf(int node) => (uint)(node * Unsafe.SizeOf<WalkNode>());
+            fixed (ulong* bits = categoryBits.Words, masks = categoryMasks)
+            {
+                Descent.Run(new CategoryStep(firstNode, Format, bits, masks), ranks, ranksStep, depth, paths, count);
+            }
+        }
+    }
 
     private WalkTree Add(Tree tree)
     {
-        var root = nodeCount;
-        var pending = new Queue<int>([0]);
+        var added = new WalkTree((uint)nodeCount, tree.Depth, valueCount, tree.FirstOutput, tree.LeafWidth);
+        pending.Enqueue(0);
         while (pending.TryDequeue(out var index))
         {
             var node = tree.Nodes[index];
             if (node.IsLeaf)
             {
-                Nodes[nodeCount] = new(0, valueCount + (node.FirstLeaf * tree.LeafWidth), OffsetOf(nodeCount));
+                AddLeaf(tree.ValuesOf(node));
             }
             else
             {
-                Nodes[nodeCount] = SplitNode(node.Split, OffsetOf(nodeCount + 1 + pending.Count));
+                nodes[nodeCount] = SplitNode(node.Split, nodeCount + 1 + pending.Count);
                 pending.Enqueue(index + 1);
                 pending.Enqueue(node.Right);
             }
 
             nodeCount++;
+            valueCount += tree.LeafWidth;
         }
 
-        foreach (var value in tree.LeafValues)
-        {
-            LeafValues[valueCount++] = T.CreateTruncating(value);
-        }
-
-        return new WalkTree(OffsetOf(root), tree.Depth, tree.FirstOutput, tree.LeafWidth);
+        return added;
     }
 
-    private WalkNode SplitNode(Split split, uint left)
+    private void AddLeaf(ReadOnlySpan<double> values)
     {
-        var index = rankColumns.IndexOf(split);
-        var column = rankColumns.All[index];
-        var test = split.IsCategorical ? ~FirstBitOf(split, column) : column.HighestLeftRank(split);
-        return new WalkNode((uint)ColumnStart(index), test, left);
+        nodes[nodeCount] = Format.Node(nodeCount, 0, 0);
+        for (var index = 0; index < values.Length; index++)
+        {
+            Values[valueCount + index] = T.CreateTruncating(values[index]);
+        }
     }
 
-    private int FirstBitOf(Split split, RankColumn column)
+    private ulong SplitNode(Split split, int left)
     {
-        if (firstBits.TryGetValue(split, out var known))
-        {
-            return known;
-        }
-
-        var firstBit = bits.Count * 32;
-        ModelLimits.Require((long)firstBit + column.RankCount, ModelLimits.EnsembleCategoryBits, "category tests");
-        bits.AddRange(Enumerable.Repeat(uint.MaxValue, (column.RankCount + 31) / 32));
-        foreach (var rank in column.LeftRanks(split))
-        {
-            bits[(firstBit + rank) / 32] &= ~(1u << (rank % 32));
-        }
-
-        return firstBits[split] = firstBit;
+        var column = rankColumns.IndexOf(split);
+        var test = split.IsCategorical
+            ? (ulong)categoryBits.FirstOf(split)
+            : Format.HighestTest - (ulong)rankColumns.All[column].HighestLeftRank(split);
+        return Format.Node(left, test, 1 + column);
     }
 }

@@ -1,0 +1,50 @@
+using Serving.Inference.Engines.Ranks;
+using Serving.Inference.Scoring;
+using Serving.Inference.Trees;
+
+namespace Serving.Inference.Engines;
+
+/// <summary>Roughly how many cycles each engine takes for one ensemble. The constants are measured.</summary>
+internal sealed class EngineCosts
+{
+    private const double SweepLeaf = 5.6;
+    private const double SweepTree = 60;
+    private const double SweepSet = 5;
+    private const double WalkTree = 6;
+    private const double WalkLevel = 2.3;
+    private const double OneRowRank = 30;
+    private const double OneRowTree = 11;
+    private const double OneRowLevel = 3.5;
+    private const double CategoryFactor = 1.6;
+
+    // Beyond about this many nodes, a walk's loads miss the second-level cache.
+    private const int CachedNodes = 1 << 18;
+    private const double UncachedFactor = 3;
+
+    private readonly double oneRow;
+    private readonly double walkedRow;
+    private readonly double tile;
+
+    /// <param name="topLevels">The levels of each tree that one row need not walk.</param>
+    /// <param name="sets">The row sets that the sweep makes for each tile.</param>
+    public EngineCosts(TreeEnsembleStep ensemble, RankColumn[] rankColumns, int topLevels, int sets)
+    {
+        var trees = ensemble.Trees;
+        var factor = (rankColumns.Any(column => column.Kind == RankKind.Category) ? CategoryFactor : 1)
+            * (trees.Sum(tree => tree.Nodes.Length) > CachedNodes ? UncachedFactor : 1);
+        oneRow = (rankColumns.Length * OneRowRank)
+            + trees.Sum(tree => OneRowTree + (Math.Max(0, UsualDepth(tree) - topLevels) * OneRowLevel * factor));
+        walkedRow = trees.Sum(tree => WalkTree + (UsualDepth(tree) * WalkLevel * factor));
+        tile = (sets * SweepSet) + trees.Sum(tree => SweepTree + (tree.LeafCount * SweepLeaf));
+    }
+
+    public double OneRow(int rows) => rows * oneRow;
+
+    public double Walk(int rows) => Block.StrideFor(rows) * walkedRow;
+
+    /// <summary>A tile has a row for each bit of a vector, and costs the same however few are used.</summary>
+    public double Sweep(int rows, VectorWidth width) => (rows + (int)width - 1) / (int)width * tile;
+
+    // In a lopsided tree most rows arrive well before the bottom.
+    private static double UsualDepth(Tree tree) => Math.Min(tree.Depth, 2 * Math.Log2(tree.LeafCount));
+}

@@ -15,6 +15,9 @@ public sealed class Batch : IDisposable
 {
     private const int LongestStackText = 256;
 
+    // So few rows of a matrix stay in the cache while each of their columns is read.
+    private const int TransposedRows = 128;
+
     private double[] cells;
     private int capacity;
     private Dictionary<int, RowError>? errors;
@@ -45,20 +48,34 @@ public sealed class Batch : IDisposable
     /// <summary>Appends rows in which every value is missing, and returns the index of the first.</summary>
     public int AddRows(int count = 1)
     {
-        ArgumentOutOfRangeException.ThrowIfNegative(count);
-        var first = RowCount;
-        if (count > capacity - first)
-        {
-            Grow(Math.Max((long)first + count, 2L * capacity));
-        }
-
-        RowCount += count;
+        var first = AddUnsetRows(count);
         for (var field = 0; field < Schema.Fields.Length; field++)
         {
             Cells(field)[first..].Fill(double.NaN);
         }
 
         return first;
+    }
+
+    /// <summary>Appends rows that lie one after another, each with a number for every field in order.</summary>
+    public void AddMatrix(ReadOnlySpan<float> values)
+    {
+        var width = Schema.Fields.Length;
+        if (width == 0 || values.Length % width != 0)
+        {
+            throw new ArgumentException($"Each row must have the model's {width} values.", nameof(values));
+        }
+
+        var count = values.Length / width;
+        var first = AddUnsetRows(count);
+        for (var row = 0; row < count; row += TransposedRows)
+        {
+            var rows = Math.Min(TransposedRows, count - row);
+            for (var field = 0; field < width; field++)
+            {
+                SetFromMatrix(field, values[((row * width) + field)..], first + row, rows);
+            }
+        }
     }
 
     /// <summary>Appends the values of a row of another batch with the same schema.</summary>
@@ -186,6 +203,41 @@ public sealed class Batch : IDisposable
     {
         ArrayPool<double>.Shared.Return(cells);
         cells = [];
+    }
+
+    private int AddUnsetRows(int count)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(count);
+        var first = RowCount;
+        if (count > capacity - first)
+        {
+            Grow(Math.Max((long)first + count, 2L * capacity));
+        }
+
+        RowCount += count;
+        return first;
+    }
+
+    private void SetFromMatrix(int field, ReadOnlySpan<float> values, int firstRow, int rows)
+    {
+        var width = Schema.Fields.Length;
+        var column = Cells(field).Slice(firstRow, rows);
+        if (Schema.Fields[field].Type == InputType.Number)
+        {
+            for (var row = 0; row < column.Length; row++)
+            {
+                column[row] = values[row * width];
+            }
+
+            return;
+        }
+
+        // A value that is rejected leaves its cell as it was.
+        column.Fill(double.NaN);
+        for (var row = 0; row < rows; row++)
+        {
+            SetNumbers(field, values.Slice(row * width, 1), firstRow + row);
+        }
     }
 
     private static void Widen(ReadOnlySpan<float> values, Span<double> column)

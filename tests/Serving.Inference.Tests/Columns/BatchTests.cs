@@ -41,6 +41,21 @@ public sealed class BatchTests
         Assert.Equal(new RowError(1, "x", reason), batch.Errors?[0]);
     }
 
+    [Fact]
+    public void AMatrixIsAppendedARowAtATimeAndReadAsItsFieldsTypes()
+    {
+        using var batch = new Batch(new InputSchema([new("x"), Codes, new("member", InputType.Boolean)]));
+        batch.AddRows();
+
+        batch.AddMatrix([.. Enumerable.Range(0, 300).SelectMany(row => new[] { row, 0.1f, row == 200 ? 2 : 1 })]);
+
+        Assert.Equal([Missing, .. Enumerable.Range(0, 300).Select(row => (double)row)], batch.Column(0).ToArray());
+        Assert.Equal([Missing, .. Enumerable.Repeat(7.0, 300)], batch.Column(1).ToArray());
+        Assert.Equal([1, Missing, 1], batch.Column(2)[200..203].ToArray());
+        Assert.Equal(new RowError(202, "member", "2 is not true or false"), Assert.Single(batch.Errors!).Value);
+        Assert.Throws<ArgumentException>(() => batch.AddMatrix([1, 2]));
+    }
+
     [Theory]
     [InlineData("007", 0)]
     [InlineData("7", Unseen)]

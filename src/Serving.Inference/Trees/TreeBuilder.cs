@@ -31,6 +31,14 @@ public sealed class TreeBuilder
         return drafts.Count - 1;
     }
 
+    /// <summary>Forgets every node, and keeps the memory for the next tree.</summary>
+    public void Clear()
+    {
+        drafts.Clear();
+        values.Clear();
+        leafWidth = 0;
+    }
+
     /// <param name="firstOutput">The ensemble output to which a leaf's first value is added.</param>
     /// <exception cref="InvalidModelException">The nodes do not form a tree.</exception>
     public Tree Build(int root, int firstOutput = 0)

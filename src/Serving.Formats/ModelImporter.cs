@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using Serving.Formats.Sources;
 using Serving.Inference;
+using Serving.Inference.Files;
 
 namespace Serving.Formats;
 
@@ -23,18 +24,7 @@ public static class ModelImporter
     public static byte[] Zip(string directory)
     {
         var folder = ModelFolder.FromDirectory(directory);
-        using var zip = new MemoryStream();
-        using (var archive = new ZipArchive(zip, ZipArchiveMode.Create, leaveOpen: true))
-        {
-            foreach (var path in folder.Files)
-            {
-                var entry = archive.CreateEntry(path, CompressionLevel.Fastest);
-                entry.LastWriteTime = new DateTime(2000, 1, 1);
-                using var file = entry.Open();
-                file.Write(folder.Read(path));
-            }
-        }
-
-        return zip.ToArray();
+        Action<Stream> Writer(string path) => content => content.Write(folder.Read(path));
+        return FolderZip.Pack(folder.Files.Select(path => (path, Writer(path))), CompressionLevel.Fastest);
     }
 }

@@ -29,17 +29,14 @@ public static class DataFile
     /// <exception cref="InvalidInputException">The file cannot be read.</exception>
     public static byte[] ReadAll(string path)
     {
-        using var content = new MemoryStream();
         if (Directory.Exists(path))
         {
-            ParquetFolder.Zip(path, content);
-        }
-        else
-        {
-            using var file = Open(path);
-            file.CopyTo(content);
+            return ParquetFolder.Zip(path);
         }
 
+        using var content = new MemoryStream();
+        using var file = Open(path);
+        file.CopyTo(content);
         return content.ToArray();
     }
 

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using Serving.Inference;
+using Serving.Inference.Files;
 using Serving.Inference.Schema;
 
 namespace Serving.Tables.Parquet;
@@ -7,29 +8,24 @@ namespace Serving.Tables.Parquet;
 /// <summary>Where one Parquet file of a table is.</summary>
 /// <param name="Name">Its path within the table's folder, or empty for a file on its own.</param>
 /// <param name="IsShared">Whether its stream belongs to someone else, and stays open.</param>
-internal sealed record ParquetLocation(string Name, Func<Stream> Open, bool IsShared = false);
+internal sealed record ParquetLocation(string Name, Func<Stream> Open, bool IsShared = false)
+{
+    public void CopyTo(Stream destination)
+    {
+        using var source = Open();
+        ParquetPart.RequireStart(source, Name);
+        source.CopyTo(destination);
+    }
+}
 
 /// <summary>A table that is spread over the files of a folder, as Spark writes it, or of a zip of one.</summary>
 internal static class ParquetFolder
 {
-    private static readonly DateTimeOffset NoTime = new(1980, 1, 1, 0, 0, 0, TimeSpan.Zero);
-
     // Folders whose log says which of the files are current. Reading them all would bring back deleted rows.
     private static readonly string[] Logs = ["_delta_log", ".hoodie"];
 
-    public static void Zip(string folder, Stream destination)
-    {
-        using var zip = new ZipArchive(destination, ZipArchiveMode.Create, leaveOpen: true);
-        foreach (var part in PartsOf(folder))
-        {
-            var entry = zip.CreateEntry(part.Name, CompressionLevel.NoCompression);
-            entry.LastWriteTime = NoTime;
-            using var target = entry.Open();
-            using var source = part.Open();
-            ParquetPart.RequireStart(source, part.Name);
-            source.CopyTo(target);
-        }
-    }
+    public static byte[] Zip(string folder) => FolderZip.Pack(
+        PartsOf(folder).Select(part => (part.Name, (Action<Stream>)part.CopyTo)), CompressionLevel.NoCompression);
 
     public static List<ParquetLocation> PartsOf(string folder) => Choose(
         $"'{folder}': it is a folder",

@@ -13,7 +13,7 @@ namespace Serving.Tables;
 internal sealed class DataSource(TableOptions options) : IDisposable
 {
     // Enough for the start of the text, even through gzip.
-    private const int PeekedBytes = 1 << 16;
+    public const int PeekedBytes = 1 << 16;
 
     private readonly Stack<IDisposable> owned = [];
     private Func<RecordReader>? open;
@@ -34,6 +34,8 @@ internal sealed class DataSource(TableOptions options) : IDisposable
     /// <summary>For one pass over a stream that can only be CSV.</summary>
     public static DataSource OfCsv(Stream stream, TableOptions options) =>
         Create(options, _ => () => new CsvFile(stream, options));
+
+    public static bool IsZip(ReadOnlySpan<byte> start) => start is [0x50, 0x4B, 3, 4, ..];
 
     /// <summary>Starts a pass, which ends any earlier one.</summary>
     public RecordReader Open() => open!();
@@ -65,7 +67,7 @@ internal sealed class DataSource(TableOptions options) : IDisposable
     {
         var isWhole = stream.CanSeek && stream.Position == 0;
         var peeked = new PeekedStream(stream, PeekedBytes);
-        var isZip = peeked.Start is [0x50, 0x4B, 3, 4, ..];
+        var isZip = IsZip(peeked.Start);
         var isParquet = ParquetPart.IsStart(peeked.Start);
         var isJson = !isZip && !isParquet && JsonRecords.IsStart(peeked.Start, options);
         if (!rereads && !isZip && !isParquet && !isJson)

@@ -45,7 +45,8 @@ public class ForestTests
                 .Sum(side => side.Count() < settings.LeafSize ? double.PositiveInfinity : Impurity(side));
 
             BinnedColumn[] binned = [.. columns.Select(column => BinnedColumn.Fit(RankedColumn.Of(column), 256))];
-            var split = new TreeGrower(binned, classCount, null, settings, new(round)).Grow(targets).Nodes[0].Split;
+            var grower = new TreeGrower(binned, classCount, null, settings, new(round), new(targets.Length));
+            var split = grower.Grow(targets).Nodes[0].Split;
 
             var least = columns.Min(column => column.Distinct().Min(threshold => Cost(column, threshold)));
             Assert.Equal(least, Cost(columns[split.Feature], split.Threshold), 1e-9);

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Collections.Immutable;
 using Serving.Inference.Steps;
 using Serving.Inference.Trees;
@@ -20,8 +21,15 @@ internal sealed class ForestLearner(
         var binned = context.Map(ranked.Length, index => BinnedColumn.Fit(ranked[index], settings.MaxBins));
         var targets = data.ClassCount == 0 ? Scaling.Fit(data.Targets).Apply(data.Targets) : data.Targets;
         var weights = classWeights.OfClasses(data);
+        var spare = new ConcurrentStack<TreeScratch>();
         return context.Divide(settings.Trees, (_, part) =>
-            new TreeGrower(binned, data.ClassCount, weights, settings, part.Random).Grow(targets));
+        {
+            var scratch = spare.TryPop(out var used) ? used : new TreeScratch(data.RowCount);
+            var tree = new TreeGrower(binned, data.ClassCount, weights, settings, part.Random, scratch).Grow(targets);
+            scratch.Clear();
+            spare.Push(scratch);
+            return tree;
+        });
     }
 
     protected override FittedSteps FitVaried(Dataset data, FitContext context)

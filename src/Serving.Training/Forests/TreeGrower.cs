@@ -5,9 +5,14 @@ namespace Serving.Training.Forests;
 
 /// <summary>Grows one tree, depth first. A node's samples lie together, and a split reorders them in place.</summary>
 internal sealed class TreeGrower(
-    BinnedColumn[] columns, int classCount, double[]? classWeights, ForestSettings settings, SeededRandom random)
+    BinnedColumn[] columns,
+    int classCount,
+    double[]? classWeights,
+    ForestSettings settings,
+    SeededRandom random,
+    TreeScratch scratch)
 {
-    private readonly TreeBuilder builder = new();
+    private readonly TreeBuilder builder = scratch.Builder;
     private readonly int[] features = [.. Enumerable.Range(0, columns.Length)];
     private readonly int featuresPerSplit = (int)Math.Ceiling((settings.FeatureFraction * columns.Length) - 1e-9);
 
@@ -20,13 +25,12 @@ internal sealed class TreeGrower(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Span<Sample> Draw(double[] targets)
     {
-        var draws = new int[targets.Length];
+        var (draws, samples) = (scratch.Draws, scratch.Samples);
         for (var draw = 0; draw < draws.Length; draw++)
         {
             draws[settings.Bootstraps ? random.Next(draws.Length) : draw]++;
         }
 
-        var samples = new Sample[draws.Length];
         var count = 0;
         for (var row = 0; row < draws.Length; row++)
         {

@@ -37,15 +37,7 @@ internal sealed class VarianceSplitFinder(int leafSize) : SplitFinder
     public override void Improve(ReadOnlySpan<Sample> samples, BinnedColumn column, int feature, ref BinSplit best)
     {
         var cells = histogram.AsSpan(0, BinnedColumn.MostBins);
-        var bins = column.Bins;
-        var used = default(BinSet);
-        foreach (ref readonly var sample in samples)
-        {
-            var bin = bins[sample.Row];
-            cells[bin] += Vector128.Create(sample.Weight, sample.Weight * sample.Target);
-            used[bin >> 6] |= 1UL << bin;
-        }
-
+        var used = samples.Length < column.BinCount ? FillFew(samples, column.Bins) : FillMany(samples, column);
         var (weight, total, fewest, bestGain) = (Weight, sum, (double)leafSize, best.Gain);
         var (left, previous) = (Vector128<double>.Zero, 0);
         for (var word = 0; word < BinSet.Words; word++)
@@ -69,5 +61,40 @@ internal sealed class VarianceSplitFinder(int leafSize) : SplitFinder
                 previous = bin;
             }
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private BinSet FillFew(ReadOnlySpan<Sample> samples, byte[] bins)
+    {
+        var cells = histogram.AsSpan(0, BinnedColumn.MostBins);
+        var used = default(BinSet);
+        foreach (ref readonly var sample in samples)
+        {
+            var bin = bins[sample.Row];
+            cells[bin] += Vector128.Create(sample.Weight, sample.Weight * sample.Target);
+            used[bin >> 6] |= 1UL << bin;
+        }
+
+        return used;
+    }
+
+    // With more samples than bins, it is cheaper to look afterwards for the bins that were used.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private BinSet FillMany(ReadOnlySpan<Sample> samples, BinnedColumn column)
+    {
+        var cells = histogram.AsSpan(0, BinnedColumn.MostBins);
+        var bins = column.Bins;
+        foreach (ref readonly var sample in samples)
+        {
+            cells[bins[sample.Row]] += Vector128.Create(sample.Weight, sample.Weight * sample.Target);
+        }
+
+        var used = default(BinSet);
+        for (var bin = 0; bin < column.BinCount; bin++)
+        {
+            used[bin >> 6] |= (cells[bin][0] > 0 ? 1UL : 0) << bin;
+        }
+
+        return used;
     }
 }

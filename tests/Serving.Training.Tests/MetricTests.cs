@@ -29,6 +29,16 @@ public class MetricTests
     }
 
     [Fact]
+    public void ARankingThatIsBackwardsHasNoKs()
+    {
+        double[][] probabilities = [[0.1, 0.2, 0.8, 0.9], [0.9, 0.8, 0.2, 0.1]];
+
+        var split = new SplitResult("test", new ScoredRows([0, 0, 1, 1], [1, 1, 0, 0], probabilities, 1));
+
+        Assert.Equal((0, 0), (split["roc_auc"], split["ks"]));
+    }
+
+    [Fact]
     public void MatchesMacroAveragesForThreeClasses()
     {
         double[][] probabilities =

@@ -46,7 +46,8 @@ public sealed class Ranking
     internal double PrAuc => Steps.Sum(step =>
         (double)(step.To.Positives - step.From.Positives) * step.To.Positives / step.To.Rows) / All.Positives;
 
-    internal double Ks => points.Max(point => Math.Abs(KsAt(point)));
+    /// <summary>The widest lead of the positives over the negatives. A ranking that is backwards has none.</summary>
+    internal double Ks => points.Max(KsAt);
 
     private IEnumerable<(RankingPoint From, RankingPoint To)> Steps => points.Zip(points.Skip(1));
 

@@ -28,7 +28,7 @@ internal static class Charts
         AddLine(plot, "positives", 0, Shares(point => point.Positives));
         AddLine(plot, "negatives", 1, Shares(point => point.Negatives));
 
-        var widest = ranking.Points.MaxBy(point => Math.Abs(ranking.KsAt(point)));
+        var widest = ranking.Points.MaxBy(ranking.KsAt);
         var at = (double)widest.Rows / all.Rows;
         Coordinates[] gap =
             [new(at, (double)widest.Negatives / all.Negatives), new(at, (double)widest.Positives / all.Positives)];

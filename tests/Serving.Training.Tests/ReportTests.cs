@@ -38,6 +38,19 @@ public partial class ReportTests
     }
 
     [Fact]
+    public void ThePageQuotesNoValueOfAColumnThatWasLeftOut()
+    {
+        var names = Texts("who", Rows(400, row => $"person {row}"));
+        var table = TableOf([names, .. Learnable(TrainingTask.Binary).Columns]);
+        var result = Trainer.Train(table, Options());
+
+        var page = Encoding.UTF8.GetString(HtmlReport.Write("model", table, result, [result]));
+
+        Assert.Contains("looks like an identifier", page);
+        Assert.DoesNotContain("person ", page);
+    }
+
+    [Fact]
     public void TheWorkbookHoldsNumbersAndNoFormula()
     {
         var columns = Learnable(TrainingTask.Binary).Columns;

@@ -55,13 +55,15 @@ internal sealed record ReportTable(string[] Headings, IReadOnlyList<object?[]> R
     {
         var values = column.Values.Where(value => !double.IsNaN(value)).ToList();
         var counts = values.CountBy(value => value).ToList();
-        object?[] summary = (column.Type, values.Count) switch
+        var isLeftOut = result.LeftOutColumns.Any(leftOut => leftOut.Name == column.Name);
+
+        // A report gets handed on, and a column that was left out may name people.
+        object?[] summary = column.Type switch
         {
-            (_, 0) => new object?[4],
-            (InputType.Category, _) => [null, null, null, column.Categories[(int)counts.MaxBy(each => each.Value).Key]],
+            _ when isLeftOut || values.Count == 0 => new object?[4],
+            InputType.Category => [null, null, null, column.Categories[(int)counts.MaxBy(each => each.Value).Key]],
             _ => [values.Min(), values.Average(), values.Max(), null],
         };
-        var isLeftOut = result.LeftOutColumns.Any(leftOut => leftOut.Name == column.Name);
         var missing = column.Values.Length - values.Count;
         return [column.Name, Trainer.NameOf(column.Type), missing, counts.Count, .. summary, isLeftOut ? "yes" : ""];
     }

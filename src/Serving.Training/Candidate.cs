@@ -20,6 +20,9 @@ internal sealed class Candidate
     private readonly IReadOnlyDictionary<string, string> given;
     private readonly Searcher? searcher;
 
+    // Compiled once, by Evaluate. It knows nothing of a threshold that is chosen afterwards.
+    private Scorer? scorer;
+
     /// <summary>Checks every setting and range, so that a mistake is reported before any long work.</summary>
     public Candidate(
         Problem problem, Algorithm algorithm, IReadOnlyDictionary<string, string> settings, SearchOptions? search)
@@ -39,6 +42,12 @@ internal sealed class Candidate
 
     private int Threads => problem.Options.MaxThreads;
 
+    /// <summary>The one algorithm of a training that is not <see cref="Algorithm.Auto"/>.</summary>
+    public static Candidate Alone(Problem problem) =>
+        problem.Options is { Candidates: [], Selection: SelectionRule.Best, SelectionSplit: null } options
+            ? new Candidate(problem, options.Algorithm, options.Settings, options.Search)
+            : throw new InvalidInputException("Candidates and a selection apply only to the algorithm auto.");
+
     /// <summary>The model that learnt from the train split alone.</summary>
     public TrainingResult Evaluate(ProgressRange progress)
     {
@@ -46,11 +55,8 @@ internal sealed class Candidate
         var share = searcher is null ? 0 : SearchShare;
         var trials = searcher?.Run(progress.Part($"Searching {name}", 0, share)) ?? [];
         var (learner, settings) = Create(searcher?.BestSettings(trials) ?? given);
-        var model = WithChosenThreshold(problem.Fit(
+        var (model, splits) = Measure(problem.Fit(
             learner, problem.TrainingData, problem.Decision, Threads, progress.Part($"Training {name}", share, 1)));
-        var scorer = new Scorer(model, new ScorerOptions { MaxThreads = Threads });
-        ImmutableArray<SplitResult> splits =
-            [.. problem.Samples.Select(sample => new SplitResult(sample.Name, problem.Score(scorer, sample)))];
         return new TrainingResult
         {
             Model = model,
@@ -74,7 +80,7 @@ internal sealed class Candidate
         result = result with
         {
             Warnings = [.. problem.Warnings, .. result.Warnings],
-            Importance = problem.Options.Reports ? Importance.Measure(problem, result.Model) : [],
+            Importance = problem.Options.Reports ? Importance.Measure(problem, scorer!) : [],
         };
         if (!problem.Options.Refit)
         {
@@ -92,20 +98,24 @@ internal sealed class Candidate
     {
         var reader = new SettingReader(settings);
         var learner = LearnerChoice.Create(algorithm, problem.Target, reader, problem.Decision.PositiveClass);
-        reader.ThrowIfInvalid(Trainer.NameOf(algorithm));
+        reader.ThrowIfInvalid(Trainer.NameOf(algorithm), showsDefaults: !problem.IsStandIn);
         return (learner, reader.Resolved.ToImmutableSortedDictionary(StringComparer.Ordinal));
     }
 
-    private Model WithChosenThreshold(Model model)
+    /// <summary>Scores each split once, and gives the model its threshold if one is to be chosen.</summary>
+    private (Model Model, ImmutableArray<SplitResult> Splits) Measure(Model model)
     {
-        if (problem.Options.ThresholdMetric is not { } metric)
+        scorer = new Scorer(model, new ScorerOptions { MaxThreads = Threads });
+        var scored = problem.Samples.Select(sample => problem.Score(scorer, sample)).ToArray();
+        if (problem.Options.ThresholdMetric is { } metric)
         {
-            return model;
+            var validation = problem.Samples.IndexOf(problem.ValidationFor("Choosing a threshold"));
+            var threshold = Thresholds.Choose(scored[validation], metric);
+            model = new Model(model.Schema, model.Steps, model.Output with { Threshold = threshold });
+            scored = Array.ConvertAll(scored, rows => rows.DecidedAt(threshold));
         }
 
-        var scored = problem.Score(model, problem.ValidationFor("Choosing a threshold"), Threads);
-        var output = model.Output with { Threshold = Thresholds.Choose(scored, metric) };
-        return new Model(model.Schema, model.Steps, output);
+        return (model, [.. problem.Samples.Zip(scored, (sample, rows) => new SplitResult(sample.Name, rows))]);
     }
 
     private Dictionary<string, string> Describe(ModelOutput output)

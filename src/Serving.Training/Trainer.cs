@@ -25,12 +25,7 @@ public static class Trainer
             return new Contest(problem).Run(whole);
         }
 
-        if (options is not { Candidates: [], Selection: SelectionRule.Best, SelectionSplit: null })
-        {
-            throw new InvalidInputException("Candidates and a selection apply only to the algorithm auto.");
-        }
-
-        var candidate = new Candidate(problem, options.Algorithm, options.Settings, options.Search);
+        var candidate = Candidate.Alone(problem);
         var share = options.Refit ? 0.5 : 1;
         return candidate.Finish(candidate.Evaluate(whole.Part("", 0, share)), whole.Part("", share, 1));
     }

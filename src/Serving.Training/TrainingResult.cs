@@ -32,6 +32,9 @@ public sealed record TrainingResult
     /// <summary>A search's trials, in the order in which they were proposed.</summary>
     public ImmutableArray<Trial> Trials { get; init; } = [];
 
+    /// <summary>The trial whose settings were trained.</summary>
+    public Trial? BestTrial => new Objective(Metric).BestOf(Trials);
+
     /// <summary>The other algorithms that <see cref="Algorithm.Auto"/> trained, the challenger first.</summary>
     public ImmutableArray<TrainingResult> RunnersUp { get; init; } = [];
 

@@ -16,6 +16,7 @@ public sealed class JobTests
     {
         using var data = new TemporaryFolder();
         data.Write("a.csv", "x,y");
+        data.Write("other.csv", "x,w");
         await using var host = await CreateAsync(Stage.Production);
         await host.StartAsync(host.Options with { Jobs = new() { DataFolder = data.Root } });
         (string Cause, HttpContent Body)[] mistakes =
@@ -35,6 +36,13 @@ public sealed class JobTests
             ("alias", Upload(("recipe", "? &a [*a]\n: 1"))),
             ("longer than", Upload(("recipe", new string('#', 70_000)))),
             ("outside", Upload(("recipe", $"{Recipe}data: {{ out_of_time: ../b.csv }}"))),
+            ("no setting 'tres'", Upload(("recipe", $"{Recipe}settings: {{ tres: 5 }}"))),
+            ("no metric 'auc'", Upload(("recipe", $"{Recipe}metric: auc"))),
+            ("no column 'z'", Upload(("recipe", "name: churn\ntarget: z"))),
+            ("no column 'z'", Upload(("recipe", $"{Recipe}data: {{ filter: z > 1 }}"))),
+            ("is the target", Upload(("recipe", $"{Recipe}data: {{ exclude: y }}"))),
+            ("In 'other.csv'", Upload(("recipe", $"{Recipe}data: {{ out_of_time: other.csv }}"))),
+            ("no column 'y'", JsonContent.Create(new { recipe = Recipe, data = "other.csv", schedule = "@daily" })),
             ("same upload", Upload(("recipe", Recipe), ("schedule", "* * * * *"))),
             ("Give the 'data'", JsonContent.Create(new { recipe = Recipe })),
             ("outside", JsonContent.Create(new { recipe = $"{Recipe}data: {{ path: ../b.csv }}" })),

@@ -44,6 +44,29 @@ public class SearchTests
         Assert.Equal(result.Trials.Min(trial => trial.Value), result.Metric("rmse"));
     }
 
+    [Theory]
+    [InlineData(10, 1000, true, 3, "10 100 1000")]
+    [InlineData(1, 64, true, 7, "1 2 4 8 16 32 64")]
+    [InlineData(100, 500, false, 5, "100 200 300 400 500")]
+    public void AGridOfWholeNumbersIsEvenlySpaced(int min, int max, bool isLog, int steps, string expected)
+    {
+        var range = new Interval("trees", min, max, IsWhole: true, isLog) { Steps = steps };
+
+        Assert.Equal(expected, string.Join(' ', range.Grid.Select(range.ValueAt)));
+    }
+
+    [Theory]
+    [InlineData("", "top.leaf_size top.max_depth")]
+    [InlineData("top=logistic", "top.l2")]
+    public void AStacksDefaultRangesAreThoseOfItsTop(string settings, string searched)
+    {
+        var options = Options(Algorithm.Stack, $"bases=tree folds=2 {settings}") with { Search = new() { Trials = 2 } };
+
+        var result = Trainer.Train(Learnable(TrainingTask.Binary, rows: 100), options);
+
+        Assert.Equal(searched, string.Join(' ', result.BestTrial!.Settings.Keys));
+    }
+
     [Fact]
     public void ASearchEndsWithItsSpaceOrItsTime()
     {

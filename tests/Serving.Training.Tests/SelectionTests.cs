@@ -1,5 +1,6 @@
 using Serving.Inference;
 using Serving.Training.Evaluation;
+using Serving.Training.Search;
 using Serving.Training.Selection;
 using static Serving.Training.Tests.Examples;
 
@@ -50,6 +51,22 @@ public class SelectionTests
         Assert.Equal(
             ranked.Select(result => result.Metric(metric)).Order(), ranked.Select(result => result.Metric(metric)));
         Assert.Equal("5", ranked.Single(result => result.Algorithm == Algorithm.Forest).Settings["trees"]);
+    }
+
+    [Fact]
+    public void AnAlgorithmsOwnRangeOverridesASharedOne()
+    {
+        SettingRange[] ranges = [new ValueList("max_depth", ["2"]), new ValueList("tree.max_depth", ["5"])];
+        var options = Options(Algorithm.Auto, "forest.trees=5") with
+        {
+            Candidates = [Algorithm.Tree, Algorithm.Forest],
+            Search = new() { Ranges = ranges },
+        };
+
+        var champion = Trainer.Train(Learnable(TrainingTask.Binary), options);
+
+        var results = champion.RunnersUp.Prepend(champion).OrderBy(result => result.Algorithm);
+        Assert.Equal(["5", "2"], results.Select(result => result.Settings["max_depth"]));
     }
 
     [Fact]

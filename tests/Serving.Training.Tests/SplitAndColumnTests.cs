@@ -63,6 +63,19 @@ public class SplitAndColumnTests
         Assert.Equal(chosen.Model.Output.Threshold!.Value, refitted.Model.Output.Threshold);
     }
 
+    [Theory]
+    [InlineData("yes")]
+    [InlineData("no")]
+    public void TheMetricsAtAChosenThresholdAreThoseOfTheStoredModel(string positiveClass)
+    {
+        var options = Options(Algorithm.Logistic, "l2=300") with { PositiveClass = positiveClass };
+
+        var chosen = Trainer.Train(Binary, options with { ThresholdMetric = "f1" });
+        var given = Trainer.Train(Binary, options with { Threshold = chosen.Model.Output.Threshold });
+
+        Assert.Equal(given.Splits.Select(split => split.Predicted), chosen.Splits.Select(split => split.Predicted));
+    }
+
     [Fact]
     public void KeysDatesAndMostlyMissingColumnsAreLeftOutUnlessAskedFor()
     {

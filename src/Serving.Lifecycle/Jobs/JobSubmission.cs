@@ -1,8 +1,11 @@
 using System.Text;
 using Serving.Inference;
+using Serving.Inference.Schema;
 using Serving.Lifecycle.Recipes;
 using Serving.Lifecycle.Training;
 using Serving.Registry;
+using Serving.Tables;
+using Serving.Training;
 
 namespace Serving.Lifecycle.Jobs;
 
@@ -14,7 +17,7 @@ namespace Serving.Lifecycle.Jobs;
 public sealed record JobRequest(
     string? Model = null, string? Recipe = null, string? Data = null, bool Gate = false, string? Schedule = null);
 
-/// <summary>A request that has been checked as far as it can be without reading its data.</summary>
+/// <summary>A request that has been checked as far as it can be without reading its rows.</summary>
 public sealed class JobSubmission
 {
     private readonly ModelRegistry registry;
@@ -40,6 +43,8 @@ public sealed class JobSubmission
         {
             throw new InvalidInputException("A job's version goes to Staging. Take 'stage:' out of the recipe.");
         }
+
+        OptionsCheck.Run(recipe.Training, recipe.OutOfTime.Count);
     }
 
     public bool CanMoveProduction => request.Gate || recipe.Stage == Stage.Production;
@@ -103,12 +108,36 @@ public sealed class JobSubmission
 
         var data = upload?.Source ?? request.Data ?? recipe.Data ?? throw new InvalidInputException(
             "Give the 'data': upload a file with -F data=@FILE, or name one in the server's data folder.");
-        foreach (var path in upload is null ? recipe.OutOfTime.Prepend(data) : recipe.OutOfTime)
+        var reading = TrainingData.ReadingOf(recipe);
+        var later = recipe.OutOfTime.Select(folder.Locate).ToList();
+        if (upload is null)
         {
-            folder.Locate(path);
+            TableHeader.Check(folder.Locate(data), reading);
+        }
+        else
+        {
+            TableHeader.Check(upload.Bytes, reading);
+        }
+
+        // A later file need not have the columns that the model will leave out.
+        foreach (var (name, path) in recipe.OutOfTime.Zip(later))
+        {
+            CheckOutOfTime(name, path, reading with { Include = [reading.Target!], Exclude = [], Categorical = [] });
         }
 
         return data;
+    }
+
+    private static void CheckOutOfTime(string name, string path, TableOptions reading)
+    {
+        try
+        {
+            TableHeader.Check(path, reading);
+        }
+        catch (InvalidInputException error)
+        {
+            throw new InvalidInputException($"In {UserText.Quote(name)}: {error.Message}", error);
+        }
     }
 
     // That of the Production version's run, or else of the latest version that has one.

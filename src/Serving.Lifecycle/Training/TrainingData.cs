@@ -17,12 +17,7 @@ public sealed class TrainingData
 {
     public TrainingData(Recipe recipe, DataContent main, IReadOnlyList<DataContent> outOfTime)
     {
-        var reading = recipe.Reading with { Target = recipe.Training.Target };
-        if (reading.Exclude.Contains(reading.Target, StringComparer.OrdinalIgnoreCase))
-        {
-            throw new InvalidInputException($"{UserText.Quote(reading.Target)} is the target. Do not exclude it.");
-        }
-
+        var reading = ReadingOf(recipe);
         Files = [main, .. outOfTime];
         Table = TableFile.Read(main.Bytes, reading);
 
@@ -46,6 +41,14 @@ public sealed class TrainingData
 
     public IEnumerable<string> Warnings => Table.Warnings.Concat(
         OutOfTime.SelectMany((table, index) => table.Warnings.Select(text => $"Out-of-time file {index + 1}: {text}")));
+
+    internal static TableOptions ReadingOf(Recipe recipe)
+    {
+        var target = recipe.Training.Target;
+        return recipe.Reading.Exclude.Contains(target, StringComparer.OrdinalIgnoreCase)
+            ? throw new InvalidInputException($"{UserText.Quote(target)} is the target. Do not exclude it.")
+            : recipe.Reading with { Target = target };
+    }
 
     private static Table ReadOutOfTime(DataContent content, TableOptions reading)
     {

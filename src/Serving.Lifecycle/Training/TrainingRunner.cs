@@ -21,6 +21,7 @@ public sealed class TrainingRunner(ModelRegistry registry, Recipe recipe, Traini
     public const string RoleTag = "role";
 
     private readonly DateTimeOffset startedAt = DateTimeOffset.UtcNow;
+    private RunLog? storedData;
 
     internal TrainingOptions Options => recipe.Training with { Keep = recipe.Reading.Include };
 
@@ -98,7 +99,7 @@ public sealed class TrainingRunner(ModelRegistry registry, Recipe recipe, Traini
 
     private async Task<RunLog> StoreFilesAsync(Dictionary<string, byte[]> contents)
     {
-        var log = await StoredTraining.StoreDataAsync(registry, data);
+        var log = storedData ??= await StoredTraining.StoreDataAsync(registry, data);
         var files = log.Files.ToDictionary();
         foreach (var (name, content) in contents)
         {

@@ -46,6 +46,9 @@ internal sealed class Problem
 
     public CancellationToken Cancellation { get; }
 
+    /// <summary>Whether the table is made up, so that defaults which depend on its size mean nothing.</summary>
+    public bool IsStandIn { get; init; }
+
     public Target Target { get; }
 
     public Decision Decision { get; }

@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using Serving.Inference;
 using Serving.Inference.Columns;
 using Serving.Inference.Scoring;
 using Serving.Training.Data;
@@ -17,8 +16,9 @@ internal static class Importance
     private const int FewestRows = 100;
 
     /// <summary>The most important first.</summary>
-    public static ImmutableArray<ColumnImportance> Measure(Problem problem, Model model)
+    public static ImmutableArray<ColumnImportance> Measure(Problem problem, Scorer scorer)
     {
+        var model = scorer.Model;
         var (sample, fields) = (problem.Samples[1], model.Schema.Fields);
         var random = new SeededRandom(problem.Options.Seed);
         int[] rows = [.. sample.Rows];
@@ -27,7 +27,6 @@ internal static class Importance
         int[] shuffled = [.. rows];
         random.Shuffle(shuffled);
 
-        var scorer = new Scorer(model, new ScorerOptions { MaxThreads = problem.Options.MaxThreads });
         var truth = Dataset.Pick(sample.Target.Values, rows);
         double LossWithShuffled(int? shuffledField)
         {

@@ -1,5 +1,6 @@
 using Serving.Inference;
 using Serving.Inference.Schema;
+using Serving.Training.Search;
 
 namespace Serving.Training.Evaluation;
 
@@ -23,6 +24,9 @@ internal sealed record Objective(string Name)
     public double Loss(double value) => double.IsNaN(value)
         ? double.PositiveInfinity
         : Name is "rmse" or "mse" or "mae" or "log_loss" ? value : -value;
+
+    /// <summary>The first of the best, if there are any.</summary>
+    public Trial? BestOf(IEnumerable<Trial> trials) => trials.MinBy(trial => Loss(trial.Value));
 
     public bool Strays(double value, double from) => Math.Abs(value - from) > Name switch
     {

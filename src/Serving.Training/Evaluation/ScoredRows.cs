@@ -40,6 +40,13 @@ internal sealed record ScoredRows(double[] Truth, double[] Predicted, double[][]
         return new ScoredRows(truth, predictions.Values.ToArray(), [.. probabilities], model.Output.PositiveClass);
     }
 
+    /// <summary>What a model of two classes would have predicted with this threshold.</summary>
+    public ScoredRows DecidedAt(double threshold) => this with
+    {
+        Predicted = Array.ConvertAll(
+            Probabilities[PositiveClass], double (chance) => chance >= threshold ? PositiveClass : 1 - PositiveClass),
+    };
+
     public static void Fill(Batch batch, int field, TableColumn feature, int[] rows)
     {
         var values = Dataset.Pick(feature.Values.AsSpan(), rows);

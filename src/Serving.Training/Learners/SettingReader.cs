@@ -48,7 +48,7 @@ internal sealed class SettingReader(IReadOnlyDictionary<string, string> given)
     public TChoice[] Choices<TChoice>(string name, TChoice[] byDefault, TChoice[] choices)
         where TChoice : struct, Enum => ReadChoices(name, byDefault, choices, takesSeveral: true);
 
-    public void ThrowIfInvalid(string algorithm)
+    public void ThrowIfInvalid(string algorithm, bool showsDefaults = true)
     {
         var names = Declared.Select(setting => setting.Name).ToList();
         var mistakes = Declared.Where(setting => setting.IsMistaken).Select(setting =>
@@ -59,8 +59,9 @@ internal sealed class SettingReader(IReadOnlyDictionary<string, string> given)
             (UserText.Nearest(name, names) is { } nearest ? $"; did you mean '{nearest}'?" : "."));
         if (string.Join(' ', mistakes.Concat(unknown)) is [_, ..] problems)
         {
-            var settings = Declared.Select(setting =>
-                $"{setting.Name} ({setting.Range}{(setting.Default is null ? "" : $", default {setting.Default}")})");
+            var settings = Declared.Select(setting => showsDefaults && setting.Default is { } byDefault
+                ? $"{setting.Name} ({setting.Range}, default {byDefault})"
+                : $"{setting.Name} ({setting.Range})");
             throw new InvalidInputException(
                 $"{problems} The algorithm {algorithm} takes {string.Join(", ", settings)}.");
         }

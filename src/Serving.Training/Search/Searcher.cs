@@ -33,7 +33,7 @@ internal sealed class Searcher
         Func<IReadOnlyDictionary<string, string>, Learner> createLearner)
     {
         (this.problem, this.options, this.given, this.createLearner) = (problem, options, given, createLearner);
-        var declared = options.Ranges.Count > 0 ? options.Ranges : DefaultRanges.For(algorithm);
+        var declared = options.Ranges.Count > 0 ? options.Ranges : DefaultRanges.For(algorithm, given);
         SettingRange[] ranges = [.. declared.Where(range => !given.ContainsKey(range.Name))];
         Validate(ranges);
         proposer = new Proposer(options.Method, ranges, new SeededRandom(problem.Options.Seed).Fork());
@@ -64,7 +64,7 @@ internal sealed class Searcher
 
     /// <summary>The given settings and those of the first of the best trials.</summary>
     public IReadOnlyDictionary<string, string> BestSettings(ImmutableArray<Trial> trials) =>
-        trials.MinBy(trial => problem.Objective.Loss(trial.Value)) is { Value: not double.NaN } best
+        problem.Objective.BestOf(trials) is { Value: not double.NaN } best
             ? best.Settings.AddRange(given)
             : throw new InvalidInputException(
                 $"The metric {problem.Objective.Name} is undefined in every trial. Choose another with --metric.");

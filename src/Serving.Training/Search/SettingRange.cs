@@ -42,12 +42,14 @@ public sealed record Interval(string Name, double Min, double Max, bool IsWhole,
     public int Steps { get; init; } = DefaultSteps;
 
     internal override double[] Grid =>
-        [.. Enumerable.Range(0, Steps).Select(step => step / (Steps - 1.0)).DistinctBy(ValueAt)];
+        [.. Enumerable.Range(0, Steps).Select(step => PositionOf(step / (Steps - 1.0))).DistinctBy(ValueAt)];
 
     // Each whole number owns the stretch that rounds to it, the ends too.
+    private (double Low, double High) Ends => IsWhole ? (Min - 0.5, Max + 0.5) : (Min, Max);
+
     internal override string ValueAt(double position)
     {
-        var (low, high) = IsWhole ? (Min - 0.5, Max + 0.5) : (Min, Max);
+        var (low, high) = Ends;
         var value = IsLog ? low * Math.Pow(high / low, position) : double.Lerp(low, high, position);
         var rounded = IsWhole
             ? Math.Floor(value + 0.5)
@@ -63,5 +65,13 @@ public sealed record Interval(string Name, double Min, double Max, bool IsWhole,
                 $"The range of {UserText.Quote(Name)} needs a min below its max, 2 to 1000 steps, and with log a min " +
                 "above 0.");
         }
+    }
+
+    // The position of the value that is this share of the way from the min to the max.
+    private double PositionOf(double share)
+    {
+        Func<double, double> scale = IsLog ? Math.Log : value => value;
+        var (low, high) = (scale(Ends.Low), scale(Ends.High));
+        return (double.Lerp(scale(Min), scale(Max), share) - low) / (high - low);
     }
 }

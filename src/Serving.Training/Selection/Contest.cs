@@ -51,6 +51,9 @@ internal sealed class Contest
         return ranked[0] with { RunnersUp = [.. ranked.Skip(1)] };
     }
 
+    /// <summary>Checks each candidate's settings, and trains none.</summary>
+    public void Check() => Array.ForEach(algorithms, algorithm => Prepare(algorithm));
+
     private void Validate()
     {
         if (algorithms.Length < 2 || algorithms.Contains(Algorithm.Auto))
@@ -87,6 +90,7 @@ internal sealed class Contest
         }
 
         var ranges = options.Search?.Ranges.Where(range => NameFor(algorithm, range.Name) is not null)
+            .OrderByDescending(range => range.Name.Contains('.'))
             .Select(range => range with { Name = NameFor(algorithm, range.Name)! })
             .DistinctBy(range => range.Name);
         var search = ranges is null ? null : options.Search! with { Ranges = [.. ranges] };

@@ -49,7 +49,7 @@ public sealed class JobProcessTests : IDisposable
         using var server = await StartAsync("--job-memory 300");
         var slow = await SubmitAsync(server, new { recipe = $"{Quick}search: {{ trials: 5000 }}", data = "churn.csv" });
         var huge = await SubmitAsync(server, new { recipe = Quick, data = "huge.csv.gz" });
-        var wrong = await SubmitAsync(server, new { recipe = "name: churn\ntarget: chrun", data = "churn.csv" });
+        var wrong = await SubmitAsync(server, new { recipe = $"{Quick}positive_class: Maybe", data = "churn.csv" });
 
         using var child = await ChildOfAsync(server);
         await EventuallyAsync(async () => (double?)(await GetAsync(server, slow))["progress"]?["fraction"] > 0);
@@ -60,7 +60,7 @@ public sealed class JobProcessTests : IDisposable
 
         Assert.Contains("larger --job-memory", (string?)(await WaitForAsync(server, huge, "failed"))["error"]);
         Assert.True(HasEnded(child));
-        Assert.Contains("Did you mean 'churn'?", (string?)(await WaitForAsync(server, wrong, "failed"))["error"]);
+        Assert.Contains("'Maybe' is not a class", (string?)(await WaitForAsync(server, wrong, "failed"))["error"]);
     }
 
     [Fact]

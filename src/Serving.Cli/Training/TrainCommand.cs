@@ -64,7 +64,9 @@ internal sealed class TrainCommand : Subcommand
         var main = recipe.Data is { } path
             ? DataContent.Read(path)
             : await (stored ?? throw new UsageException("Name the file to train on.")).ReadDataAsync(cancellation);
-        var later = recipe.OutOfTime.Count > 0 || stored is null
+
+        // New data may well hold the rows of the run's out-of-time files, whose metrics would then flatter the model.
+        var later = recipe.OutOfTime.Count > 0 || recipe.Data is not null || stored is null
             ? [.. recipe.OutOfTime.Select(DataContent.Read)]
             : await stored.ReadOutOfTimeAsync(cancellation);
         return new TrainingData(recipe, main, later);

@@ -60,10 +60,12 @@ internal static class TrainingReport
                 $"{Choices.NameOf(challenger.Result.Algorithm)}, is version {challenger.Version.Number}.");
         }
 
-        if (result.Trials is [var first, ..])
+        if (result.BestTrial is { } best)
         {
-            var best = first.Settings.Keys.Select(name => $"{name}={result.Settings[name]}");
-            Terminal.Write($"The best of {result.Trials.Length} trials by {result.Metric}: {string.Join(' ', best)}.");
+            var settings = string.Join(' ', best.Settings.Select(setting => $"{setting.Key}={setting.Value}"));
+            Terminal.Write(
+                $"The best of {UserText.Count(result.Trials.Length, "trial")} had {result.Metric} " +
+                $"{Terminal.Format(best.Value)}, with {settings}.");
         }
 
         object[] rows = ["rows", .. result.Splits.Select(split => (object)split.RowCount)];

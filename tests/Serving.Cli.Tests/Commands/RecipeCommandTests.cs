@@ -44,6 +44,25 @@ public sealed class RecipeCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task NewDataIsNotEvaluatedOnTheEarlierRunsOutOfTimeFiles()
+    {
+        var first = (await workspace.TrainAsync("--out-of-time churn.csv --json")).Json;
+
+        var again = (await workspace.SucceedAsync($"train --from-run {first["run_id"]} churn.csv --json")).Json;
+
+        Assert.NotNull(first["splits"]!["oot1"]);
+        Assert.Equal(["train", "validation", "test"], again["splits"]!.AsObject().Select(split => split.Key));
+    }
+
+    [Fact]
+    public async Task ASearchSaysWhatItsBestTrialReached()
+    {
+        var outcome = await workspace.TrainAsync("--trials 2");
+
+        Assert.Matches(@"(?s)best of 2 trials had roc_auc (0\.\d+), with .*roc_auc +\S+ +\1 ", outcome.Output);
+    }
+
+    [Fact]
     public async Task ABundleHoldsTheReportsAndAScriptThatRunsButNoData()
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "The script is for a POSIX shell.");

@@ -13,7 +13,8 @@ internal sealed record Outcome(int ExitCode, string Output, string Error)
 /// <summary>An empty folder in which the real program is run, as a user would run it.</summary>
 internal sealed class Workspace : IDisposable
 {
-    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+    // A job has a low priority, so it may get little time until other tests have ended.
+    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
 
     private readonly TemporaryFolder folder = new();
 

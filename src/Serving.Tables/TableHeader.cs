@@ -2,6 +2,7 @@ using Serving.Inference;
 using Serving.Tables.Columns;
 using Serving.Tables.Filters;
 using Serving.Tables.Json;
+using Serving.Tables.Parquet;
 using Serving.Tables.Records;
 
 namespace Serving.Tables;
@@ -33,7 +34,7 @@ public static class TableHeader
     private static void Check(Stream file, TableOptions options)
     {
         var start = new PeekedStream(file, DataSource.PeekedBytes).Start;
-        if (!DataSource.IsZip(start) && !JsonRecords.IsStart(start, options))
+        if (ParquetPart.IsStart(start) || !(DataSource.IsZip(start) || JsonRecords.IsStart(start, options)))
         {
             file.Position = 0;
             using var source = DataSource.Of(file, options);

@@ -15,38 +15,52 @@ public static class OptionsCheck
 {
     private const int Rows = 60;
 
+    private static readonly TrainingTask[] Tasks =
+        [TrainingTask.Binary, TrainingTask.Multiclass, TrainingTask.Regression];
+
+    private static readonly string[] AllMetrics = [.. Tasks.SelectMany(Metrics.NamesFor).Distinct()];
+
     /// <exception cref="InvalidInputException">The options suit no task.</exception>
     public static void Run(TrainingOptions options, int outOfTimeFiles)
     {
-        var mistakes = TasksFor(options).Select(task => FindMistake(options, task, outOfTimeFiles)).ToList();
-        if (mistakes.All(mistake => mistake is not null))
-        {
-            throw mistakes[0]!;
-        }
-    }
-
-    // Each hint narrows the tasks unless it would leave none, so that the first task's mistake is the telling one.
-    private static TrainingTask[] TasksFor(TrainingOptions options)
-    {
-        TrainingTask[] all = [TrainingTask.Binary, TrainingTask.Multiclass, TrainingTask.Regression];
-        if (options is { Task: null, Metric: { } metric } && !all.SelectMany(Metrics.NamesFor).Contains(metric))
+        if (options is { Task: null, Metric: { } metric } && !AllMetrics.Contains(metric))
         {
             throw new InvalidInputException(
-                $"There is no metric {UserText.Quote(metric)}. " +
-                $"Choose one of {string.Join(", ", all.SelectMany(Metrics.NamesFor).Distinct())}.");
+                $"There is no metric {UserText.Quote(metric)}. Choose one of {string.Join(", ", AllMetrics)}.");
         }
 
-        Algorithm[] algorithms = [options.Algorithm, .. options.Candidates];
-        Predicate<TrainingTask>[] hints =
+        InvalidInputException? likeliest = null;
+        var allowed = Tasks.Where(task => task == (options.Task ?? task));
+        foreach (var task in allowed.OrderBy(task => Misfits(options, task)))
+        {
+            if (FindMistake(options, task, outOfTimeFiles) is not { } mistake)
+            {
+                return;
+            }
+
+            likeliest ??= mistake;
+        }
+
+        throw likeliest!;
+    }
+
+    // How many of the options speak against a task. The mistake to report is that of the task that was meant.
+    private static int Misfits(TrainingOptions options, TrainingTask task)
+    {
+        string[] algorithms =
         [
-            task => task == options.Task,
-            task => task == TrainingTask.Regression && algorithms.Contains(Algorithm.Linear),
-            task => task != TrainingTask.Regression && algorithms.Contains(Algorithm.Logistic),
-            task => Metrics.NamesFor(task).Contains(options.Metric),
-            task => task == TrainingTask.Binary
-                && options is not { PositiveClass: null, Threshold: null, ThresholdMetric: null },
+            .. options.Candidates.Append(options.Algorithm).Select(Trainer.NameOf),
+            .. options.Settings.Keys.Select(name => name.Split('.')[0]),
         ];
-        return hints.Aggregate(all, (tasks, hint) => Array.FindAll(tasks, hint) is [_, ..] fewer ? fewer : tasks);
+        var unsuitable = task == TrainingTask.Regression ? Algorithm.Logistic : Algorithm.Linear;
+        var needsTwoClasses = options is not { PositiveClass: null, Threshold: null, ThresholdMetric: null };
+        bool[] signs =
+        [
+            algorithms.Contains(Trainer.NameOf(unsuitable)),
+            options.Metric is { } metric && !Metrics.NamesFor(task).Contains(metric),
+            needsTwoClasses && task != TrainingTask.Binary,
+        ];
+        return signs.Count(sign => sign);
     }
 
     private static InvalidInputException? FindMistake(TrainingOptions options, TrainingTask task, int outOfTimeFiles)

@@ -70,6 +70,21 @@ public class SelectionTests
     }
 
     [Fact]
+    public void ACandidateWithNothingLeftToSearchIsTrainedAsGiven()
+    {
+        var options = Options(Algorithm.Auto, "linear.l2=1") with
+        {
+            Candidates = [Algorithm.Linear, Algorithm.Tree],
+            Search = new() { Trials = 2 },
+        };
+
+        var champion = Trainer.Train(Learnable(TrainingTask.Regression), options);
+
+        var results = champion.RunnersUp.Prepend(champion).OrderBy(result => result.Algorithm);
+        Assert.Equal([0, 2], results.Select(result => result.Trials.Length));
+    }
+
+    [Fact]
     public void ASettingForNoCandidateIsRefused() => Assert.Contains(
         "'forrest.trees' is for none",
         Assert.Throws<InvalidInputException>(

@@ -26,6 +26,13 @@ public sealed record SearchOptions
 
     /// <summary>Without any, each algorithm has ranges of its own.</summary>
     public IReadOnlyList<SettingRange> Ranges { get; init; } = [];
+
+    /// <summary>What is searched, which a setting that is given is not.</summary>
+    internal SettingRange[] RangesFor(Algorithm algorithm, IReadOnlyDictionary<string, string> given) =>
+    [
+        .. (Ranges.Count > 0 ? Ranges : DefaultRanges.For(algorithm, given))
+            .Where(range => !given.ContainsKey(range.Name)),
+    ];
 }
 
 /// <summary>One choice of the searched settings, and the mean of its metric over the folds.</summary>

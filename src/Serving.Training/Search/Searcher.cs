@@ -33,8 +33,7 @@ internal sealed class Searcher
         Func<IReadOnlyDictionary<string, string>, Learner> createLearner)
     {
         (this.problem, this.options, this.given, this.createLearner) = (problem, options, given, createLearner);
-        var declared = options.Ranges.Count > 0 ? options.Ranges : DefaultRanges.For(algorithm, given);
-        SettingRange[] ranges = [.. declared.Where(range => !given.ContainsKey(range.Name))];
+        var ranges = options.RangesFor(algorithm, given);
         Validate(ranges);
         proposer = new Proposer(options.Method, ranges, new SeededRandom(problem.Options.Seed).Fork());
     }

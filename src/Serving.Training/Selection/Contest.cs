@@ -94,7 +94,10 @@ internal sealed class Contest
             .Select(range => range with { Name = NameFor(algorithm, range.Name)! })
             .DistinctBy(range => range.Name);
         var search = ranges is null ? null : options.Search! with { Ranges = [.. ranges] };
-        return new Candidate(problem, algorithm, settings, search);
+
+        // One candidate's settings may all be fixed while the others are searched.
+        var isFixed = search?.RangesFor(algorithm, settings) is [];
+        return new Candidate(problem, algorithm, settings, isFixed ? null : search);
     }
 
     // A name without an algorithm before it is for them all.

@@ -76,9 +76,13 @@ public class TargetTests
     }
 
     [Fact]
+    public void FindsTheTargetInAnyLetterCase() => Assert.Equal(
+        "y", Trainer.Train(TableOf(Feature, Cycle("a|b")), Options() with { Target = "Y" }).Model.Output.Target);
+
+    [Fact]
     public void RefusesAnUnknownTargetWithTheNearestName()
     {
-        AssertRefused("Did you mean 'y'?", Options() with { Target = "Y" }, Feature, Cycle("a|b"));
+        AssertRefused("Did you mean 'y'?", Options() with { Target = "yy" }, Feature, Cycle("a|b"));
         AssertRefused("Its columns are 'x', 'y'.", Options() with { Target = "price" }, Feature, Cycle("a|b"));
     }
 

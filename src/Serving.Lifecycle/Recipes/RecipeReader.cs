@@ -44,6 +44,13 @@ public static class RecipeReader
 
     private static YamlNode Parse(string yaml)
     {
+        // What a decoder puts for bytes that it cannot read. In a filter, it would match nothing without a word.
+        if (yaml.IndexOf('\uFFFD') is >= 0 and var undecodable)
+        {
+            throw new InvalidInputException(
+                $"Line {yaml.AsSpan(0, undecodable).Count('\n') + 1} of the recipe is not UTF-8. Save it as UTF-8.");
+        }
+
         var stream = new YamlStream();
         try
         {
@@ -51,7 +58,9 @@ public static class RecipeReader
         }
         catch (YamlException error)
         {
-            throw new InvalidInputException($"Line {error.Start.Line} of the recipe: {error.Message}", error);
+            var (first, last) = (error.Start.Line, error.End.Line);
+            var lines = last > first ? $"Lines {first} to {last}" : $"Line {first}";
+            throw new InvalidInputException($"{lines} of the recipe: {error.Message}", error);
         }
         catch (Exception error) when (error is InvalidOperationException or ArgumentException)
         {

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Serving.Inference;
 using Serving.Inference.Schema;
+using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
 
 namespace Serving.Lifecycle.Recipes;
@@ -38,12 +39,12 @@ internal sealed class RecipeSection
     public static InvalidInputException Mistake(YamlNode node, string message) =>
         new($"Line {node.Start.Line} of the recipe: {message}");
 
-    /// <summary>Null where the key is absent or has nothing after it.</summary>
+    /// <summary>Null where the key is absent, or has nothing or YAML's null after it.</summary>
     public YamlNode? Node(string key)
     {
         known.Add(key);
         var node = mapping.Children.TryGetValue(key, out var found) ? found : null;
-        return node is YamlScalarNode { Value: "" or null, Style: YamlDotNet.Core.ScalarStyle.Plain } ? null : node;
+        return node is YamlScalarNode { Style: ScalarStyle.Plain } plain && IsNull(plain.Value) ? null : node;
     }
 
     public T? Section<T>(string key, Func<RecipeSection, T> read)
@@ -75,6 +76,8 @@ internal sealed class RecipeSection
         YamlSequenceNode list => list.Children,
         var one => [one],
     };
+
+    private static bool IsNull(string? text) => text is null or "" or "~" or "null" or "Null" or "NULL";
 
     private static string TextOf(YamlNode node) =>
         (node as YamlScalarNode)?.Value ?? throw Mistake(node, "Expected one value here, not a list or keys.");

@@ -39,7 +39,7 @@ internal static class ResolvedRecipeWriter
             refit = training.Refit,
             reports = training.Reports,
         };
-        return new SerializerBuilder().DisableAliases().ConfigureDefaultValuesHandling(Omitted).Build()
-            .Serialize(document);
+        return new SerializerBuilder().DisableAliases().ConfigureDefaultValuesHandling(Omitted)
+            .WithQuotingNecessaryStrings().Build().Serialize(document);
     }
 }

@@ -15,6 +15,9 @@ public sealed record DataContent(string Source, byte[] Bytes)
 /// <summary>The files of one training, read as its recipe says.</summary>
 public sealed class TrainingData
 {
+    // Up to this many, numbers may as well be codes.
+    private const int FewCategories = 10;
+
     public TrainingData(Recipe recipe, DataContent main, IReadOnlyList<DataContent> outOfTime)
     {
         var reading = ReadingOf(recipe);
@@ -22,7 +25,7 @@ public sealed class TrainingData
         Table = TableFile.Read(main.Bytes, reading);
 
         // A later file may lack the columns that were left out, and its categories may happen to look like numbers.
-        var texts = Table.Columns.Where(column => column.Type == InputType.Category && column.Name != reading.Target);
+        var texts = Table.Columns.Where(column => column.Type == InputType.Category && !Names(column, reading.Target!));
         var later = reading with
         {
             Include = [.. Table.Columns.Select(column => column.Name)],
@@ -30,6 +33,14 @@ public sealed class TrainingData
             Categorical = [.. texts.Select(column => column.Name)],
         };
         OutOfTime = [.. outOfTime.Select(content => ReadOutOfTime(content, later))];
+        var undeclared = texts.Where(column => !reading.Categorical.Any(name => Names(column, name)));
+        Warnings =
+        [
+            .. Table.Warnings,
+            .. AboutNumbersAsText(undeclared),
+            .. OutOfTime.SelectMany(
+                (table, index) => table.Warnings.Select(text => $"Out-of-time file {index + 1}: {text}")),
+        ];
     }
 
     /// <summary>The main file, then those out of time.</summary>
@@ -39,8 +50,7 @@ public sealed class TrainingData
 
     public IReadOnlyList<Table> OutOfTime { get; }
 
-    public IEnumerable<string> Warnings => Table.Warnings.Concat(
-        OutOfTime.SelectMany((table, index) => table.Warnings.Select(text => $"Out-of-time file {index + 1}: {text}")));
+    public IReadOnlyList<string> Warnings { get; }
 
     internal static TableOptions ReadingOf(Recipe recipe)
     {
@@ -49,6 +59,16 @@ public sealed class TrainingData
             ? throw new InvalidInputException($"{UserText.Quote(target)} is the target. Do not exclude it.")
             : recipe.Reading with { Target = target };
     }
+
+    private static bool Names(TableColumn column, string name) => CellText.Fold(column.Name) == CellText.Fold(name);
+
+    // Codes such as 007 have a warning of their own.
+    private static IEnumerable<string> AboutNumbersAsText(IEnumerable<TableColumn> texts) => texts
+        .Where(column => column.Categories.Length > FewCategories && column.Categories.All(text =>
+            CellText.IsMissingMarker(text) || (CellText.TryParseNumber(text, out _) && !CellText.HasLeadingZero(text))))
+        .Select(column =>
+            $"{UserText.Quote(column.Name)} holds numbers that are stored as text, so each is a category and a new " +
+            "one means nothing. Store them as numbers, or name the column in --categorical if they are codes.");
 
     private static Table ReadOutOfTime(DataContent content, TableOptions reading)
     {

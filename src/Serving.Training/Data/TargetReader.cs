@@ -38,6 +38,11 @@ internal static class TargetReader
             return found;
         }
 
+        if (table.Columns.Where(column => CellText.Fold(column.Name) == CellText.Fold(name)).ToList() is [var only])
+        {
+            return only;
+        }
+
         var names = table.Columns.Select(column => column.Name).ToList();
         var advice = UserText.Nearest(name, names) is { } nearest
             ? $"Did you mean {UserText.Quote(nearest)}?"

@@ -1,3 +1,4 @@
+using System.Text;
 using Serving.Inference;
 using Serving.Lifecycle.Recipes;
 using Serving.Registry;
@@ -62,6 +63,30 @@ public sealed class RecipeTests
     }
 
     [Theory]
+    [InlineData("null")]
+    [InlineData("~")]
+    public void NullIsNoValueUnlessItIsQuoted(string word)
+    {
+        var recipe = RecipeReader.Read($"target: '{word}'\npositive_class: {word}\nsearch: {word}");
+
+        var again = RecipeReader.Read(ResolvedRecipeWriter.Write(recipe)).Training;
+
+        Assert.Equal((word, null, null), (again.Target, again.PositiveClass, recipe.Training.Search));
+    }
+
+    [Fact]
+    public void ARecipeInACodePageIsRefused()
+    {
+        using var folder = new TemporaryFolder();
+        File.WriteAllText(folder.PathOf("a.yaml"), "target: y\ndata: { filter: city != 'Köln' }", Encoding.Latin1);
+
+        var error = Assert.Throws<InvalidInputException>(() => RecipeReader.ReadFile(folder.PathOf("a.yaml")));
+
+        Assert.StartsWith("Line 2 of the recipe is not UTF-8", error.Message);
+    }
+
+    [Theory]
+    [InlineData("name: a\ndata:\n  path: b\n\tsheet: c", "4 of the recipe")]
     [InlineData("target: y\nalgoritm: forest", "Line 2 of the recipe: There is no key 'algoritm'. Did you mean")]
     [InlineData("search:\n  trials: 5\n  fold: 3", "Line 3 of the recipe: There is no key 'fold'")]
     [InlineData("search:\n  ranges:\n    trees: {min: 1, top: 9}", "Line 3 of the recipe: There is no key 'top'")]

@@ -4,7 +4,7 @@ namespace Serving.Cli.Tests.Commands;
 
 public sealed class ConvertCommandTests : IDisposable
 {
-    private const string Staff = "code,age,sex,team_id\n007,41.5,m,1\n12,,f,2\n9,17,m,3\n";
+    private const string Staff = "code,age,sex,team_id\n\"007\",41.5,m,1\n\"12\",,f,2\n\"9\",17.25,m,3\n";
 
     private readonly Workspace workspace = new();
 

@@ -9,12 +9,16 @@ public static class DataFile
     /// <summary>The path that stands for standard input.</summary>
     public const string StandardInput = "-";
 
+    private const int BufferBytes = 1 << 16;
+
     /// <exception cref="InvalidInputException">The file cannot be opened.</exception>
     public static Stream Open(string path)
     {
         try
         {
-            return path == StandardInput ? Console.OpenStandardInput() : File.OpenRead(path);
+            return path == StandardInput
+                ? Console.OpenStandardInput()
+                : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, BufferBytes);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {

@@ -28,6 +28,16 @@ public sealed class KeptColumns
         ends.Add(text.WrittenCount);
     }
 
+    internal void AddRange(KeptColumns other)
+    {
+        foreach (var end in other.ends)
+        {
+            ends.Add(text.WrittenCount + end);
+        }
+
+        text.Write(other.text.WrittenSpan);
+    }
+
     internal void Clear()
     {
         text.ResetWrittenCount();

@@ -85,9 +85,9 @@ internal sealed class ScoreCommand : Subcommand
         var rows = Math.Clamp(MostCellsAtOnce / Math.Max(1, schema.Fields.Length), 1, MostRowsAtOnce);
         using var batch = new Batch(schema, rows);
         var failed = 0L;
-        while (reader.Read(batch, rows))
+        foreach (var part in reader.ReadAhead(batch, rows))
         {
-            using var predictions = scorer.Score(batch, cancellation);
+            using var predictions = scorer.Score(part, cancellation);
             if (!keepsGoing)
             {
                 RequireEveryRow(predictions);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 using Serving.Inference;
 using Serving.Inference.Schema;
@@ -68,6 +69,10 @@ internal sealed class CsvFile : RecordReader
             return cell.Contains(TextDecoder.Undecodable) ? throw NotText(Line) : cell;
         }
     }
+
+    /// <summary>A cell as it stands in the file, with any quotes and invalid bytes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<char> Raw(int column) => column < Width ? records.Raw(column) : [];
 
     public override Cell CellAt(int column) => Cell.Untyped;
 

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Serving.Inference;
 using Serving.Inference.Columns;
 using Serving.Inference.Schema;
@@ -11,7 +10,8 @@ namespace Serving.Tables.Csv;
 public sealed class CsvPredictionWriter(
     TextWriter writer, ModelOutput output, KeptColumns? kept = null, bool withErrors = false)
 {
-    private const int LongestNumber = 32;
+    private readonly string[] labelCells = [.. output.Labels.Select(AsCell)];
+    private readonly char[] number = new char[ShortestNumber.MostCharacters];
 
     public void WriteHeader()
     {
@@ -56,7 +56,7 @@ public sealed class CsvPredictionWriter(
         var error = predictions.Error(row);
         if (error is null && output.IsClassifier)
         {
-            CsvText.Write(writer, predictions.Label(row));
+            writer.Write(labelCells[(int)predictions.Values[row]]);
         }
         else
         {
@@ -80,10 +80,16 @@ public sealed class CsvPredictionWriter(
 
     private void WriteNumber(double value)
     {
-        Span<char> text = stackalloc char[LongestNumber];
-        if (!double.IsNaN(value) && value.TryFormat(text, out var length, "R", CultureInfo.InvariantCulture))
+        if (!double.IsNaN(value))
         {
-            writer.Write(text[..length]);
+            writer.Write(ShortestNumber.Format(value, number));
         }
+    }
+
+    private static string AsCell(string text)
+    {
+        using var cell = new StringWriter();
+        CsvText.Write(cell, text);
+        return cell.ToString();
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using nietras.SeparatedValues;
 using Serving.Inference;
 
@@ -36,6 +37,9 @@ internal sealed class CsvRecords(char separator, string start, Func<ReadOnlyMemo
             return CsvText.Unguard(inner.Contains('"') ? Unescape(inner, isQuoted: true) : inner);
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<char> Raw(int cell) => reader!.Current[cell].Span;
 
     public bool IsQuoted(int cell) => Raw(cell).Trim() is ['"', .., '"'];
 
@@ -76,8 +80,6 @@ internal sealed class CsvRecords(char separator, string start, Func<ReadOnlyMemo
     }
 
     public void Dispose() => reader?.Dispose();
-
-    private ReadOnlySpan<char> Raw(int cell) => reader!.Current[cell].Span;
 
     private ReadOnlySpan<char> Unescape(ReadOnlySpan<char> text, bool isQuoted)
     {

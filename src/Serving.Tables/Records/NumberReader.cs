@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Serving.Inference;
 using Serving.Inference.Schema;
 
@@ -43,6 +44,12 @@ internal sealed class NumberReader(RecordReader file, TableOptions options)
 
         return NumberText.TryParse(text, mark ?? '.', out value);
     }
+
+    /// <summary>A short cut for <see cref="TryRead"/>, which is still to be tried if this fails.</summary>
+    /// <param name="raw">An untyped cell as it stands in the file.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryReadBare(ReadOnlySpan<char> raw, out double value) =>
+        BareNumber.TryParse(raw, out value) && (mark == '.' || !raw.Contains('.'));
 
     private char? Settle(ReadOnlySpan<char> text, int column)
     {

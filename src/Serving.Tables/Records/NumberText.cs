@@ -55,8 +55,11 @@ internal static class NumberText
 
     /// <summary>Reads a number with the given decimal mark, and any thousands separators in their places.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, char mark, out double value) =>
-        ((mark == '.' || !text.ContainsAny('.', ',')) && CellText.TryParseNumber(text, out value))
+        ((mark == '.' || !text.ContainsAny('.', ',')) && TryParseWithPoint(text, out value))
         || TryParseRespelt(text.Trim(), mark, out value);
+
+    private static bool TryParseWithPoint(ReadOnlySpan<char> text, out double value) =>
+        BareNumber.TryParse(text, out value) || CellText.TryParseNumber(text, out value);
 
     // Respelling the text, rather than doing sums on its parts, keeps the result correctly rounded.
     private static bool TryParseRespelt(ReadOnlySpan<char> text, char mark, out double value)

@@ -1,10 +1,11 @@
-using BenchmarkDotNet.Configs;
-using BenchmarkDotNet.Diagnosers;
-using BenchmarkDotNet.Jobs;
-using BenchmarkDotNet.Running;
-using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using System.CommandLine;
+using System.Globalization;
 using Serving.Benchmarks;
+using Serving.Benchmarks.Engines;
+using Serving.Benchmarks.Files;
 using Serving.Benchmarks.Training;
+
+CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
 
 if (args is ["training", var dataFolder, var python])
 {
@@ -18,10 +19,19 @@ if (args is ["wire", .. var wireArguments])
     return await Serving.Benchmarks.Wire.WireBenchmark.RunAsync(wireArguments);
 }
 
-// In one process, so that every contender scores the very same trained model.
-var configuration = DefaultConfig.Instance
-    .AddJob(Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(5).WithIterationCount(15))
-    .AddDiagnoser(MemoryDiagnoser.Default);
-var summaries = BenchmarkSwitcher.FromAssembly(typeof(BoostedModel).Assembly)
-    .Run(args.Length > 0 ? args : ["--filter", "*"], configuration);
-return summaries.All(summary => summary.Reports.All(report => report.Success)) ? 0 : 1;
+if (args is [Lineup.ChildCommand, var cache, var model])
+{
+    Lineup.RunChild(cache, model);
+    return 0;
+}
+
+try
+{
+    var root = new RootCommand("Measures Serving beside its peers.") { new EnginesCommand(), new ScoreCommand() };
+    return root.Parse(args).Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
+}
+catch (BenchmarkException error)
+{
+    Console.Error.WriteLine(error.Message);
+    return 1;
+}

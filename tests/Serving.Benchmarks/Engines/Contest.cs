@@ -13,8 +13,9 @@ internal sealed record Contest(string Model, int BatchRows, Dictionary<string, d
 
     public static int[] Sizes { get; } = [1, 16, 256, Workload.RowCount];
 
-    /// <summary>Null in a run without peers.</summary>
-    public string? FastestPeer => Lineup.Peers.Where(Times.ContainsKey).MinBy(peer => Figures.Median(Times[peer]));
+    /// <summary>The one over which our lead is least. Null in a run without peers.</summary>
+    public string? FastestPeer =>
+        Lineup.Peers.Where(Times.ContainsKey).MinBy(peer => Figures.Median(Lead(Lineup.Ours, peer)!));
 
     /// <summary>Checks every entry's scores, and then lets the entries take turns.</summary>
     public static Contest Run(string model, int batchRows, IEnumerable<Entry> entries)

@@ -71,6 +71,7 @@ internal sealed class Report
         plot.Axes.Margins(left: 0.02, right: 0.02, bottom: 0, top: 0.1);
         plot.Grid.XAxisStyle.IsVisible = false;
         plot.ShowLegend(Edge.Top);
+        plot.Font.Set("DejaVu Sans");
         plot.SavePng(path, 1100, 480);
     }
 

@@ -41,7 +41,7 @@ internal static class OneRowOverHttp
         {
             var before = server.ProcessorTime;
             var url = $"http://127.0.0.1:{server.Port}{rows.PredictPath}";
-            var output = Tool.Run("wrk", "-t1", "-c16", $"-d{seconds}s", "-s", script, url, "--", bodies);
+            var output = Programs.Run("wrk", "-t1", "-c16", $"-d{seconds}s", "-s", script, url, "--", bodies);
             var figures = Array.ConvertAll(
                 output.Split('\n')[^1].Split(' '), text => double.Parse(text, CultureInfo.InvariantCulture));
             var (requests, microseconds, failures) = (figures[0], figures[1], figures[2]);

@@ -62,7 +62,7 @@ internal sealed class WireBenchmark : IDisposable
     private string PublishEmptyServer()
     {
         var folder = NewPath();
-        Tool.Run("dotnet", "publish", RepositoryFiles.PathOf("tests/Serving.EmptyServer"), "--output", folder);
+        Programs.Run("dotnet", "publish", RepositoryFiles.PathOf("tests/Serving.EmptyServer"), "--output", folder);
         return Path.Combine(folder, "Serving.EmptyServer");
     }
 }

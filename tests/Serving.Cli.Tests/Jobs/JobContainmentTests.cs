@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.IO.Compression;
 
 namespace Serving.Cli.Tests.Jobs;
 
@@ -9,10 +8,10 @@ public sealed class JobContainmentTests : JobScenario
     public async Task AJobIsContainedAndCanBeCancelled()
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "Finds the child through /proc.");
-        WriteHugeFile("data/huge.csv.gz");
+        WriteHugeFile("data/huge.csv");
         using var server = await StartAsync("--job-memory 300");
         var slow = await SubmitAsync(server, new { recipe = $"{Quick}search: {{ trials: 5000 }}", data = "churn.csv" });
-        var huge = await SubmitAsync(server, new { recipe = Quick, data = "huge.csv.gz" });
+        var huge = await SubmitAsync(server, new { recipe = Quick, data = "huge.csv" });
         var wrong = await SubmitAsync(server, new { recipe = $"{Quick}positive_class: Maybe", data = "churn.csv" });
 
         using var child = await ChildOfAsync(server);
@@ -27,15 +26,11 @@ public sealed class JobContainmentTests : JobScenario
         Assert.Contains("'Maybe' is not a class", (string?)(await WaitForAsync(server, wrong, "failed"))["error"]);
     }
 
+    // Rows, and then a hole that takes no time to write.
     private void WriteHugeFile(string name)
     {
-        using var file = File.Create(Workspace.PathOf(name));
-        using var text = new StreamWriter(new GZipStream(file, CompressionLevel.Fastest));
-        var rows = string.Concat(Enumerable.Repeat("1,2,3,4,5,6,7,No\n", 100_000));
-        text.WriteLine("a,b,c,d,e,f,g,churn");
-        for (var part = 0; part < 100; part++)
-        {
-            text.Write(rows);
-        }
+        var path = Workspace.Write(name, $"a,churn\n{string.Concat(Enumerable.Repeat("1,No\n", 1_000_000))}");
+        using var file = File.OpenWrite(path);
+        file.SetLength(400 << 20);
     }
 }

@@ -1,4 +1,5 @@
 using Serving.Inference.Scoring;
+using Serving.Server.Bulk;
 
 namespace Serving.Benchmarks.Wire;
 
@@ -29,10 +30,16 @@ internal sealed class Caller(Action call, IDisposable? connection = null) : IDis
     public void Call() => call();
 
     /// <summary>Calls without a pause, on a thread of its own.</summary>
+    /// <param name="givesWay">For a caller that stands for another machine, and so must not delay a probe.</param>
     /// <returns>The number of calls.</returns>
-    public Task<int> RepeatAsync(CancellationToken stop) => Task.Factory.StartNew(
+    public Task<int> RepeatAsync(bool givesWay, CancellationToken stop) => Task.Factory.StartNew(
         () =>
         {
+            if (givesWay)
+            {
+                Priority.LowerThisThread();
+            }
+
             var calls = 0;
             for (; !stop.IsCancellationRequested; calls++)
             {

@@ -23,21 +23,21 @@ internal static class LatencyUnderLoad
         [
             ("loads of 200 trees of 2,048 leaves", stop => admin.PromoteInTurnAsync("deep", stop)),
             ("training jobs", admin.TrainAsync),
-            ("gRPC batches of 250,000 rows", grpc.RepeatAsync),
-            ("JSON batches of 50,000 rows", json.RepeatAsync),
+            ("gRPC batches of 250,000 rows", stop => grpc.RepeatAsync(givesWay: true, stop)),
+            ("JSON batches of 50,000 rows", stop => json.RepeatAsync(givesWay: true, stop)),
         ];
 
         Console.WriteLine("p99 of one row a millisecond, during other work (target 3 or less)");
         Measure(probe, seconds: 4);
         foreach (var (work, repeat) in disturbances)
         {
-            await MeasureDuringAsync(probe, repeat);
+            MeasureDuring(probe, repeat);
             var turns = new Turns("µs", "when quiet");
             var done = 0;
             for (var turn = 0; turn < TurnCount; turn++)
             {
                 var quiet = Measure(probe, seconds: 1.2);
-                var (disturbed, count) = await MeasureDuringAsync(probe, repeat);
+                var (disturbed, count) = MeasureDuring(probe, repeat);
                 turns.Add(disturbed, quiet);
                 done += count;
             }
@@ -46,17 +46,17 @@ internal static class LatencyUnderLoad
         }
     }
 
-    private static async Task<(double P99, int Done)> MeasureDuringAsync(
-        Caller probe, Func<CancellationToken, Task<int>> repeat)
+    // It blocks, since after an await the probe could find itself on the thread that gave way.
+    private static (double P99, int Done) MeasureDuring(Caller probe, Func<CancellationToken, Task<int>> repeat)
     {
         using var stop = new CancellationTokenSource();
         var work = repeat(stop.Token);
         var p99 = Measure(probe, seconds: 2);
-        await stop.CancelAsync();
-        var done = await work;
+        stop.Cancel();
+        var done = work.GetAwaiter().GetResult();
 
         // What the work leaves to clear up must not count against the quiet turn that follows.
-        await Task.Delay(TimeSpan.FromSeconds(0.3));
+        Thread.Sleep(TimeSpan.FromSeconds(0.3));
         return (p99, done);
     }
 

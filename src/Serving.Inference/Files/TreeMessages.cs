@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using Google.Protobuf;
 using Serving.Inference.Trees;
+using static System.Runtime.InteropServices.ImmutableCollectionsMarshal;
 
 namespace Serving.Inference.Files;
 
@@ -55,91 +56,91 @@ internal static class TreeMessages
             | (node.Split.MissingGoesLeft ? NodeKind.MissingGoesLeft : 0)
             | (node.Split.IsCategorical ? NodeKind.Categorical : 0);
 
+    // The nodes are made once, in their place: a load's garbage is collected in pauses that hold up every request.
     private static Tree FromMessage(Stored.Tree message)
     {
-        var kinds = message.Kinds.Span;
-        var rightChildren = FindRightChildren(kinds);
-        var splits = ReadSplits(message);
+        var leaves = CountLeaves(message);
         double[] values = [.. message.DoubleValues, .. message.FloatValues];
-        var leafWidth = Math.DivRem(values.Length, splits.Count + 1, out var remainder);
-        InvalidModelException.ThrowUnless(
-            remainder == 0 && (message.Weights.Count == 0 || message.Weights.Count == kinds.Length), Inconsistent);
-
-        var builder = new TreeBuilder();
-        var leaves = 0;
-        for (var node = 0; node < kinds.Length; node++)
-        {
-            var weight = message.Weights.Count == 0 ? 0 : message.Weights[node];
-            if ((NodeKind)kinds[node] == NodeKind.Leaf)
-            {
-                builder.AddLeaf(values.AsSpan(leaves++ * leafWidth, leafWidth), weight);
-            }
-            else
-            {
-                builder.AddSplit(splits[node - leaves], node + 1, rightChildren[node], weight);
-            }
-        }
-
-        return builder.Build(0, message.FirstOutput);
+        InvalidModelException.ThrowUnless(values.Length > 0 && values.Length % leaves == 0, Inconsistent);
+        var nodes = ReadNodes(message);
+        var depth = LinkRightChildren(nodes, message.Kinds.Span);
+        return new Tree(AsImmutableArray(nodes), AsImmutableArray(values), message.FirstOutput, depth);
     }
 
-    // In preorder, the node after a leaf is the right child of the latest split that still lacks one.
-    private static int[] FindRightChildren(ReadOnlySpan<byte> kinds)
+    private static TreeNode[] ReadNodes(Stored.Tree message)
     {
-        var rightChildren = new int[kinds.Length];
-        var waiting = new Stack<int>();
+        var nodes = new TreeNode[message.Kinds.Length];
+        int[] categories = [.. message.Categories];
+        var (leaves, thresholds, sets, firstCategory) = (0, 0, 0, 0);
+        for (var node = 0; node < nodes.Length; node++)
+        {
+            var kind = (NodeKind)message.Kinds[node];
+            var missingGoesLeft = kind.HasFlag(NodeKind.MissingGoesLeft);
+            Split split = default;
+            if (kind.HasFlag(NodeKind.Categorical))
+            {
+                var end = firstCategory + message.CategoryCounts[sets++];
+                split = Split.OneOf(message.Features[node - leaves], categories[firstCategory..end], missingGoesLeft);
+                firstCategory = end;
+            }
+            else if (kind != NodeKind.Leaf)
+            {
+                var threshold = message.Thresholds[thresholds++];
+                split = Split.AtMost(message.Features[node - leaves], threshold, missingGoesLeft);
+            }
+
+            nodes[node] = new TreeNode(split, 0, leaves, message.Weights.Count == 0 ? 0 : message.Weights[node]);
+            leaves += kind == NodeKind.Leaf ? 1 : 0;
+        }
+
+        return nodes;
+    }
+
+    /// <summary>In preorder, the node after a leaf is the right child of the latest split that lacks one.</summary>
+    /// <returns>The tree's depth.</returns>
+    private static int LinkRightChildren(TreeNode[] nodes, ReadOnlySpan<byte> kinds)
+    {
+        var waiting = new Stack<(int Node, int ChildDepth)>();
+        var (depth, deepest) = (0, 0);
         for (var node = 0; node < kinds.Length - 1; node++)
         {
             if ((NodeKind)kinds[node] != NodeKind.Leaf)
             {
-                waiting.Push(node);
+                waiting.Push((node, ++depth));
+                deepest = Math.Max(deepest, depth);
                 continue;
             }
 
             InvalidModelException.ThrowUnless(waiting.TryPop(out var parent), Inconsistent);
-            rightChildren[parent] = node + 1;
+            nodes[parent.Node] = nodes[parent.Node] with { Right = node + 1 };
+            depth = parent.ChildDepth;
         }
 
         InvalidModelException.ThrowUnless(waiting.Count == 0 && kinds is [.., (byte)NodeKind.Leaf], Inconsistent);
-        return rightChildren;
+        return deepest;
     }
 
-    private static List<Split> ReadSplits(Stored.Tree message)
-    {
-        var kinds = message.Kinds.Select(kind => (NodeKind)kind).Where(kind => kind != NodeKind.Leaf).ToList();
-        RequireCountsToAgree(message, kinds);
-        int[] categories = [.. message.Categories];
-        var splits = new List<Split>(kinds.Count);
-        var (thresholds, sets, firstCategory) = (0, 0, 0);
-        foreach (var (kind, feature) in kinds.Zip(message.Features))
-        {
-            var missingGoesLeft = kind.HasFlag(NodeKind.MissingGoesLeft);
-            if (kind.HasFlag(NodeKind.Categorical))
-            {
-                var end = firstCategory + message.CategoryCounts[sets++];
-                splits.Add(Split.OneOf(feature, categories[firstCategory..end], missingGoesLeft));
-                firstCategory = end;
-            }
-            else
-            {
-                splits.Add(Split.AtMost(feature, message.Thresholds[thresholds++], missingGoesLeft));
-            }
-        }
-
-        return splits;
-    }
-
-    private static void RequireCountsToAgree(Stored.Tree message, List<NodeKind> splits)
+    /// <summary>Also checks that each list has an entry for each node that needs one.</summary>
+    private static int CountLeaves(Stored.Tree message)
     {
         const NodeKind options = NodeKind.MissingGoesLeft | NodeKind.Categorical;
-        var categorical = splits.Count(kind => kind.HasFlag(NodeKind.Categorical));
+        var (splits, categorical) = (0, 0);
+        foreach (NodeKind kind in message.Kinds.Span)
+        {
+            InvalidModelException.ThrowUnless(
+                kind == NodeKind.Leaf || (kind & ~options) == NodeKind.Split, Inconsistent);
+            splits += kind == NodeKind.Leaf ? 0 : 1;
+            categorical += kind.HasFlag(NodeKind.Categorical) ? 1 : 0;
+        }
+
         InvalidModelException.ThrowUnless(
-            splits.All(kind => (kind & ~options) == NodeKind.Split)
-            && message.Features.Count == splits.Count
-            && message.Thresholds.Count == splits.Count - categorical
+            message.Features.Count == splits
+            && message.Thresholds.Count == splits - categorical
             && message.CategoryCounts.Count == categorical
             && message.CategoryCounts.All(count => count >= 0)
-            && message.CategoryCounts.Sum(count => (long)count) == message.Categories.Count,
+            && message.CategoryCounts.Sum(count => (long)count) == message.Categories.Count
+            && (message.Weights.Count == 0 || message.Weights.Count == message.Kinds.Length),
             Inconsistent);
+        return splits + 1;
     }
 }

@@ -11,7 +11,7 @@ public readonly record struct TreeNode(Split Split, int Right, int FirstLeaf, fl
     public bool IsLeaf => Right == 0;
 }
 
-/// <summary>A binary tree in preorder. Only <see cref="TreeBuilder"/> makes one, so its shape is sound.</summary>
+/// <summary>A binary tree in preorder. <see cref="TreeBuilder"/> and the model file check its shape.</summary>
 public sealed class Tree
 {
     internal Tree(ImmutableArray<TreeNode> nodes, ImmutableArray<double> leafValues, int firstOutput, int depth)

@@ -60,11 +60,11 @@ public sealed class ModelRegistry : IDisposable
 
     /// <summary>A number that grows with each change to models, stages, aliases or tokens. Cheap to poll.</summary>
     public Task<long> GetRevisionAsync(CancellationToken cancellation = default) =>
-        database.QueryAsync(SnapshotSql.ReadRevision, cancellation);
+        database.QueryAsync(PlainSql.ReadRevision, cancellation);
 
     /// <summary>Everything that routing and access depend on, as it stood at one revision.</summary>
     public Task<RegistrySnapshot> GetSnapshotAsync(CancellationToken cancellation = default) =>
-        database.QueryAsync(SnapshotSql.ReadSnapshot, cancellation);
+        database.QueryAsync(PlainSql.ReadSnapshot, cancellation);
 
     public void Dispose() => database.Dispose();
 

@@ -105,6 +105,19 @@ public sealed class JobTests : RegistryTest
             (await Registry.Jobs.ListAsync(10)).Select(job => job.State));
     }
 
+    [Fact]
+    public async Task ThereIsWorkOnlyWhileAJobIsQueuedOrRunning()
+    {
+        await Registry.Jobs.AddAsync(Plain with { Schedule = "hourly" }, 10, DateTimeOffset.UnixEpoch);
+        Assert.False(await Registry.Dispatcher.HasWorkAsync());
+        await AddAsync();
+        Assert.True(await Registry.Dispatcher.HasWorkAsync());
+        var claim = await ClaimAsync();
+        Assert.True(await Registry.Dispatcher.HasWorkAsync());
+        await CompleteAsync(claim);
+        Assert.False(await Registry.Dispatcher.HasWorkAsync());
+    }
+
     private async Task<Job> AddAsync() => (await Registry.Jobs.AddAsync(Plain, maxWaiting: 10))!;
 
     private async Task<JobClaim> ClaimAsync() => (await Registry.Dispatcher.ClaimNextAsync())!.Claim;

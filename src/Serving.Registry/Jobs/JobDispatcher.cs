@@ -15,7 +15,7 @@ public sealed class JobDispatcher
 
     /// <summary>Whether any job is queued or running. Cheap to poll.</summary>
     public Task<bool> HasWorkAsync(CancellationToken cancellation = default) =>
-        database.ReadAsync(context => Unfinished(context).AnyAsync(cancellation), cancellation);
+        database.QueryAsync(PlainSql.HasUnfinishedJobs, cancellation);
 
     /// <summary>
     /// Starts the oldest unfinished job. The caller must know that nobody else is running one: a job that is marked
@@ -61,10 +61,7 @@ public sealed class JobDispatcher
     public async Task QueueDueAsync(
         DateTimeOffset now, Func<string, DateTimeOffset?> next, CancellationToken cancellation = default)
     {
-        IQueryable<JobRow> Due(RegistryContext context) =>
-            context.Jobs.Where(job => job.State == JobState.Scheduled && job.NextAt <= now);
-
-        if (!await database.ReadAsync(context => Due(context).AnyAsync(cancellation), cancellation))
+        if (!await database.QueryAsync(transaction => PlainSql.HasDueSchedules(transaction, now), cancellation))
         {
             return;
         }
@@ -72,7 +69,8 @@ public sealed class JobDispatcher
         await database.WriteAsync(
             async context =>
             {
-                var due = await Due(context).ToListAsync(cancellation);
+                var due = await context.Jobs.Where(job => job.State == JobState.Scheduled && job.NextAt <= now)
+                    .ToListAsync(cancellation);
                 var busy = await Unfinished(context).Select(job => job.ScheduleId).ToListAsync(cancellation);
                 context.Jobs.AddRange(due.Where(schedule => !busy.Contains(schedule.Id)).Select(
                     schedule => JobRow.Queued(schedule.ToRecord().Request with { Schedule = null }, schedule.Id)));

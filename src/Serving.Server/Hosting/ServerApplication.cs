@@ -42,15 +42,14 @@ internal static class ServerApplication
         ConfigureLogging(builder.Logging);
         builder.Services
             .Configure<SocketTransportOptions>(listeners.Configure)
-            .AddSingleton<IMemoryPoolFactory<byte>, LargeBlockPool>()
+            .AddSingleton<IMemoryPoolFactory<byte>, ConnectionBuffers>()
             .Configure<HostOptions>(host => host.ShutdownTimeout = DrainTime)
             .AddSingleton(options)
             .AddSingleton(policy)
             .AddSingleton(_ => AdminToken.Establish(options.AdminToken, registry.Result.Home))
             .AddSingleton(_ => registry.Result)
             .AddSingleton(options.Jobs)
-            .AddSingleton<WarmUp>()
-            .AddHostedService(provider => provider.GetRequiredService<WarmUp>())
+            .AddHostedService<WarmUp>()
             .AddHostedService<JobWorker>();
         AddScoring(builder.Services);
         AddProtocols(builder.Services, options);

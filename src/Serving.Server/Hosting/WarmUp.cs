@@ -12,33 +12,30 @@ namespace Serving.Server.Hosting;
 internal sealed class WarmUp(Router router, BulkThreads bulk, EndpointDataSource routes, ModelRegistry registry)
     : BackgroundService
 {
+    // A load that hangs must not keep the others at the usual priority for ever.
+    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(10);
+
     // The first requests have code of their own to compile, and come first.
     private static readonly TimeSpan HeadStart = TimeSpan.FromMilliseconds(200);
 
-    private readonly TaskCompletionSource finished = new(TaskCreationOptions.RunContinuationsAsynchronously);
-
-    public Task Finished => finished.Task;
-
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        await Task.WhenAny(router.Ready, Task.Delay(TimeSpan.FromSeconds(10), stoppingToken));
+        await Task.WhenAny(router.Ready, Task.Delay(LongestWait, stoppingToken));
         bulk.StartGivingWay();
         await Task.Delay(HeadStart, stoppingToken);
         await OwnThread.RunAsync(() => PrepareAsync(stoppingToken));
-        finished.SetResult();
     }
 
-    private async Task<bool> PrepareAsync(CancellationToken stopping)
+    private async Task PrepareAsync(CancellationToken stopping)
     {
         _ = routes.Endpoints;
         try
         {
-            return await registry.Dispatcher.HasWorkAsync(stopping);
+            await registry.Models.ListAsync(stopping);
         }
         catch (RegistryException)
         {
             // The registry's follower reports this.
-            return false;
         }
     }
 }

@@ -1,12 +1,11 @@
 using System.ComponentModel;
 using Serving.Lifecycle.Jobs;
 using Serving.Registry;
-using Serving.Server.Hosting;
 
 namespace Serving.Server.Jobs;
 
 /// <summary>Queues what is due, and runs one job at a time, taking turns with a home's other servers.</summary>
-internal sealed class JobWorker(ModelRegistry registry, JobOptions options, WarmUp warmUp, ILogger<JobWorker> logger)
+internal sealed class JobWorker(ModelRegistry registry, JobOptions options, ILogger<JobWorker> logger)
     : BackgroundService
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(500);
@@ -18,7 +17,6 @@ internal sealed class JobWorker(ModelRegistry registry, JobOptions options, Warm
 
     private async Task RepeatAsync(Func<CancellationToken, Task> step, CancellationToken stopping)
     {
-        await warmUp.Finished.WaitAsync(stopping);
         using var timer = new PeriodicTimer(PollInterval);
         var failing = false;
         while (await timer.WaitForNextTickAsync(stopping))

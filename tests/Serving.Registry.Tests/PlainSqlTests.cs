@@ -4,7 +4,7 @@ using Serving.Registry.Database.Sqlite;
 
 namespace Serving.Registry.Tests;
 
-public sealed class SnapshotSqlTests : RegistryTest
+public sealed class PlainSqlTests : RegistryTest
 {
     [Fact]
     public async Task PlainSqlReadsEveryColumnAndRelationAsEFDoes()
@@ -18,10 +18,10 @@ public sealed class SnapshotSqlTests : RegistryTest
         var revision = context.Revision.Single().Number;
 
         using var transaction = connection.BeginTransaction();
-        Assert.Equal(revision, SnapshotSql.ReadRevision(transaction));
+        Assert.Equal(revision, PlainSql.ReadRevision(transaction));
         Assert.Equal(
             Describe(context, expected, expectedTokens),
-            Describe(context, SnapshotSql.ReadModels(transaction), SnapshotSql.ReadTokens(transaction)));
+            Describe(context, PlainSql.ReadModels(transaction), PlainSql.ReadTokens(transaction)));
     }
 
     // A line for each row, with the columns that EF's model has today.

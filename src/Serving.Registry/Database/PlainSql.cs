@@ -3,13 +3,20 @@ using System.Data.Common;
 namespace Serving.Registry.Database;
 
 /// <summary>
-/// The only queries that bypass EF, which takes longer to start than the rest of a server does. They are standard SQL
-/// for any provider, and a test holds them to EF's model: a column added to these tables must be read here too.
+/// The only queries that bypass EF: what a server reads as it starts, since EF takes longer to start than all the rest,
+/// and what it polls. They are standard SQL for any provider, and tests hold them to EF's model: a column added to a
+/// table that is read whole must be read here too.
 /// </summary>
-internal static class SnapshotSql
+internal static class PlainSql
 {
     public static long ReadRevision(DbTransaction transaction) =>
         Query(transaction, """SELECT "Number" FROM "Revision" """, row => row.GetInt64(0)).Single();
+
+    public static bool HasUnfinishedJobs(DbTransaction transaction) =>
+        HasJobs(transaction, $""" "State" IN ('{JobState.Queued}', '{JobState.Running}') """);
+
+    public static bool HasDueSchedules(DbTransaction transaction, DateTimeOffset now) =>
+        HasJobs(transaction, $""" "State" = '{JobState.Scheduled}' AND "NextAt" <= {now.ToUnixTimeMilliseconds()} """);
 
     public static RegistrySnapshot ReadSnapshot(DbTransaction transaction) => new(
         ReadRevision(transaction),
@@ -33,6 +40,9 @@ internal static class SnapshotSql
 
     internal static List<TokenRow> ReadTokens(DbTransaction transaction) =>
         Query(transaction, """SELECT * FROM "Tokens" ORDER BY "Id" """, ToToken);
+
+    private static bool HasJobs(DbTransaction transaction, string condition) =>
+        Query(transaction, $"""SELECT COUNT(*) FROM "Jobs" WHERE {condition}""", row => row.GetInt64(0)).Single() > 0;
 
     private static ModelRow ToModel(DbDataReader row) => new()
     {

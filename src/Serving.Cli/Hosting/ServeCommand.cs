@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Runtime;
 using Serving.Cli.Jobs;
 using Serving.Cli.Output;
 using Serving.Server;
@@ -51,6 +52,9 @@ internal sealed class ServeCommand : Subcommand
         var tour = call.Get(demo) ? await DemoTour.PrepareAsync(call) : null;
         await using var server = await ModelServer.StartAsync(ReadOptions(call), call.Cancellation);
         await server.WaitUntilReadyAsync(call.Cancellation);
+
+        // Full collections then run beside the requests, unless memory is short.
+        GCSettings.LatencyMode = GCLatencyMode.SustainedLowLatency;
         var http = server.HttpAddress.GetLeftPart(UriPartial.Authority);
         var grpc = server.GrpcAddress.GetLeftPart(UriPartial.Authority);
         call.Report(new { Http = http, Grpc = grpc, server.AdminTokenPath }, () =>

@@ -34,6 +34,28 @@ public sealed class BulkTests
     }
 
     [Fact]
+    public async Task ARequestDoesNotWaitForOtherModelsToLoad()
+    {
+        await using var host = await CreateAsync(Stage.Production);
+        for (var model = 0; model < 2 * Environment.ProcessorCount; model++)
+        {
+            await host.RegisterAsync($"earlier{model}", TestModels.Price(2), Stage.Production);
+        }
+
+        var release = new TaskCompletionSource();
+        host.BeforeLoad = version => version.Model == "price" ? Task.CompletedTask : release.Task;
+        try
+        {
+            await host.StartAsync();
+            Assert.Equal(1, (await host.PriceAsync()).Prediction);
+        }
+        finally
+        {
+            release.SetResult();
+        }
+    }
+
+    [Fact]
     public async Task WorkThatSpreadsItselfCannotUseUpTheThreadsThatItWaitsFor()
     {
         using var bulk = new BulkThreads();

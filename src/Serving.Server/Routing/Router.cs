@@ -36,6 +36,11 @@ internal sealed class Router(
         var current = Table;
         if (selector.Number is null && current.Find(model, selector) is { } preloaded)
         {
+            if (!preloaded.Load.Outcome.IsCompleted)
+            {
+                preloaded.Load.Hurry();
+            }
+
             return preloaded;
         }
 

@@ -3,7 +3,8 @@ using Serving.Lifecycle.Versions;
 namespace Serving.Server.Routing;
 
 /// <summary>One attempt to load a version, shared by every request that needs it.</summary>
-internal sealed class VersionLoad(Task<LoadedVersion> outcome)
+/// <param name="wanted">Completed when a request waits for the version.</param>
+internal sealed class VersionLoad(Task<LoadedVersion> outcome, TaskCompletionSource? wanted = null)
 {
     private static long clock;
     private long lastUse = Interlocked.Increment(ref clock);
@@ -20,6 +21,9 @@ internal sealed class VersionLoad(Task<LoadedVersion> outcome)
 
     /// <summary>Orders the cache of versions loaded on demand.</summary>
     public long LastUse => Volatile.Read(ref lastUse);
+
+    /// <summary>Starts the load now, if it is waiting for its turn.</summary>
+    public void Hurry() => wanted?.TrySetResult();
 
     public void MarkUsed() => Volatile.Write(ref lastUse, Interlocked.Increment(ref clock));
 }

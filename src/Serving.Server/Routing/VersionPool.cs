@@ -73,14 +73,16 @@ internal sealed class VersionPool(LoadVersion load, ILogger<VersionPool> logger)
 
     private VersionLoad Start(ModelVersion version, string? earlierFailure)
     {
-        var outcome = Task.Run(() => LoadAsync(version, earlierFailure));
+        var wanted = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var outcome = Task.Run(() => LoadAsync(version, earlierFailure, wanted.Task));
         outcome.ContinueWith(_ => LoadFinished?.Invoke(), TaskScheduler.Default);
-        return new VersionLoad(outcome);
+        return new VersionLoad(outcome, wanted);
     }
 
-    private async Task<LoadedVersion> LoadAsync(ModelVersion version, string? earlierFailure)
+    private async Task<LoadedVersion> LoadAsync(ModelVersion version, string? earlierFailure, Task wanted)
     {
-        await Loaders.WaitAsync();
+        var turn = Loaders.WaitAsync();
+        await Task.WhenAny(turn, wanted);
         try
         {
             var loaded = await load(version, CancellationToken.None);
@@ -103,7 +105,7 @@ internal sealed class VersionPool(LoadVersion load, ILogger<VersionPool> logger)
         }
         finally
         {
-            Loaders.Release();
+            _ = turn.ContinueWith(_ => Loaders.Release(), TaskScheduler.Default);
         }
     }
 

@@ -10,7 +10,7 @@ internal static class StartToFirstAnswer
         WireModel[] models = [.. Enumerable.Range(0, 10).Select(index => new WireModel($"m{index}", 100, seed: index))];
         var home = await WireModel.RegisterAsync(benchmark.NewPath(), models);
 
-        // Models load in order of name, so the last is the one to wait longest for.
+        // Models begin to load in order of name, so the last is the hardest to answer for.
         var rows = new WireRows(models[^1], 1);
         var request = Http1Connection.Encode(rows.PredictPath, rows.ToJson(0));
         var turns = new Turns("ms", "for the empty server");

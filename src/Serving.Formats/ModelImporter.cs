@@ -20,7 +20,12 @@ public static class ModelImporter
         return options is null ? imported : imported with { Model = options.ApplyTo(imported.Model) };
     }
 
-    /// <summary>A model's folder as the zip that <see cref="Import"/> takes. Equal folders give equal bytes.</summary>
+    /// <summary>Imports a folder whose files are kept elsewhere.</summary>
+    /// <exception cref="InvalidModelException">It is no model, is damaged, or cannot be represented.</exception>
+    public static ImportedModel Import(IEnumerable<StoredFile> files) =>
+        FormatDetection.Import(ModelFolder.FromStored(files));
+
+    /// <summary>A model's folder as the zip that importing takes. Equal folders give equal bytes.</summary>
     public static byte[] Zip(string directory)
     {
         var folder = ModelFolder.FromDirectory(directory);

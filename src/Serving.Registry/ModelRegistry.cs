@@ -16,6 +16,12 @@ public sealed class ModelRegistry : IDisposable
         this.database = database;
         Home = home;
         Artifacts = new ArtifactStore(Path.Combine(home, "artifacts"));
+        Files = new FileStore(database, Artifacts);
+        Experiments = new ExperimentStore(database);
+        Tracker = new RunTracker(database);
+        LoggedModels = new LoggedModelStore(database);
+        Catalogue = new ModelCatalogue(database);
+        ModelSearch = new ModelSearch(database);
         Runs = new RunStore(database);
         Models = new ModelStore(database, Artifacts);
         Stages = new StageStore(database);
@@ -29,9 +35,21 @@ public sealed class ModelRegistry : IDisposable
 
     public ArtifactStore Artifacts { get; }
 
+    public FileStore Files { get; }
+
+    public ExperimentStore Experiments { get; }
+
     public RunStore Runs { get; }
 
+    public RunTracker Tracker { get; }
+
+    public LoggedModelStore LoggedModels { get; }
+
     public ModelStore Models { get; }
+
+    public ModelCatalogue Catalogue { get; }
+
+    public ModelSearch ModelSearch { get; }
 
     public StageStore Stages { get; }
 

@@ -11,6 +11,9 @@ public enum RegistryFailure
     /// <summary>The call is well formed, but the registry's present state rules it out.</summary>
     Conflict,
 
+    /// <summary>The name is taken.</summary>
+    AlreadyExists,
+
     /// <summary>A store is busy, full or out of reach. The same call may work later.</summary>
     Unavailable,
 
@@ -29,4 +32,6 @@ public sealed class RegistryException(RegistryFailure kind, string message, Exce
     internal static RegistryException Invalid(string message) => new(RegistryFailure.Invalid, message);
 
     internal static RegistryException Conflict(string message) => new(RegistryFailure.Conflict, message);
+
+    internal static RegistryException AlreadyExists(string message) => new(RegistryFailure.AlreadyExists, message);
 }

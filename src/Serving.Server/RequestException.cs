@@ -6,7 +6,8 @@ using static Microsoft.AspNetCore.Http.StatusCodes;
 namespace Serving.Server;
 
 /// <summary>A refusal to send to the caller. Each protocol translates the HTTP status into its own terms.</summary>
-internal sealed class RequestException(int status, string message) : Exception(message)
+internal sealed class RequestException(int status, string message, Exception? cause = null)
+    : Exception(message, cause)
 {
     public int Status { get; } = status;
 
@@ -18,8 +19,9 @@ internal sealed class RequestException(int status, string message) : Exception(m
         RequestException refusal => refusal,
         InvalidInputException or InvalidModelException => Invalid(error.Message),
         BadHttpRequestException request => new(request.StatusCode, error.Message),
-        VersionLoadException => new(Status503ServiceUnavailable, error.Message),
-        RegistryException registry => new(StatusOf(registry.Kind), error.Message),
+        VersionLoadException { IsUnservable: true } => new(Status409Conflict, error.Message, error),
+        VersionLoadException => new(Status503ServiceUnavailable, error.Message, error),
+        RegistryException registry => new(StatusOf(registry.Kind), error.Message, error),
         _ => null,
     };
 
@@ -39,7 +41,7 @@ internal sealed class RequestException(int status, string message) : Exception(m
     {
         RegistryFailure.NotFound => Status404NotFound,
         RegistryFailure.Invalid => Status400BadRequest,
-        RegistryFailure.Conflict => Status409Conflict,
+        RegistryFailure.Conflict or RegistryFailure.AlreadyExists => Status409Conflict,
         _ => Status503ServiceUnavailable,
     };
 }

@@ -20,8 +20,8 @@ public sealed class ModelTests : RegistryTest
         Assert.Equivalent(registered, version);
         Assert.Equal((1, run.Id, "churn.csv"), (version.Number, version.RunId, version.Source));
         Assert.Equal(("First try", "forest"), (version.Description, version.Tags["algorithm"]));
-        Assert.Equal("ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad", version.Artifact.Sha256);
-        Assert.Equal("abc"u8.ToArray(), await Registry.Artifacts.ReadAsync(version.Artifact));
+        Assert.Equal("ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad", version.Artifact!.Sha256);
+        Assert.Equal("abc"u8.ToArray(), await Registry.Artifacts.ReadAsync(version.Artifact!));
     }
 
     [Fact]

@@ -12,8 +12,7 @@ public sealed class PlainSqlTests : RegistryTest
         await FillAsync();
         using var connection = Connect(Home.Root);
         using var context = SqliteProvider.CreateContext(connection);
-        var expected = context.Models.Include(model => model.Aliases)
-            .Include(model => model.Versions).ThenInclude(version => version.Tags).ToList();
+        var expected = context.WholeModels().ToList();
         var expectedTokens = context.Tokens.ToList();
         var revision = context.Revision.Single().Number;
 
@@ -29,7 +28,8 @@ public sealed class PlainSqlTests : RegistryTest
     {
         var versions = models.SelectMany(model => model.Versions).ToList();
         var aliases = models.SelectMany(model => model.Aliases).ToList();
-        object[] rows = [.. models, .. versions, .. versions.SelectMany(row => row.Tags), .. aliases, .. tokens];
+        var tags = models.SelectMany(row => row.Tags).Concat<object>(versions.SelectMany(row => row.Tags));
+        object[] rows = [.. models, .. versions, .. tags, .. aliases, .. tokens];
         var columns =
             from row in rows
             from column in context.Model.FindEntityType(row.GetType())!.GetProperties()
@@ -58,8 +58,13 @@ public sealed class PlainSqlTests : RegistryTest
     {
         await RegisterAsync(Stage.Production);
         await RegisterAsync(Stage.Staging, "price");
+        var annotation = new Annotation("By size", TagEdit.Setting(new Dictionary<string, string> { ["a"] = "b" }));
+        await Registry.Catalogue.AnnotateAsync("price", annotation, CancellationToken.None);
+        await Registry.Models.RegisterUnservableAsync(new("price"), "It is a pickle.", "tester");
         var version = new NewVersion("churn")
         {
+            ModelFilePath = "serving.model",
+            RunLink = "link",
             Original = [1, 2, 3],
             Source = "model.json",
             RunId = (await Registry.Runs.StartAsync("forest", "tester")).Id,

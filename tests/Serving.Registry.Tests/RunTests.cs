@@ -19,7 +19,7 @@ public sealed class RunTests : RegistryTest
 
         var run = await Registry.Runs.GetAsync(id);
         Assert.Matches("^[0-9a-f]{32}$", run.Id);
-        Assert.Equal((new Experiment("0", "Default"), RunStatus.Finished), (run.Experiment, run.Status));
+        Assert.Equal((new ExperimentName("0", "Default"), RunStatus.Finished), (run.Experiment, run.Status));
         Assert.True(run.EndedAt >= run.StartedAt);
         Assert.Equal(log.Parameters, run.Parameters);
         Assert.Equal(log.Tags, run.Tags);

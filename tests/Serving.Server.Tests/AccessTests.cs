@@ -8,13 +8,14 @@ using Microsoft.Extensions.DependencyInjection;
 using Serving.Inference.Files;
 using Serving.Registry;
 using Serving.Server.Access;
+using Serving.Server.Tests.Mlflow;
 using static Serving.Server.Tests.TestHost;
 
 namespace Serving.Server.Tests;
 
 public sealed partial class AccessTests(ServedModels served) : IClassFixture<ServedModels>
 {
-    private static readonly Dictionary<string, Role?> Roles = new()
+    private static readonly Dictionary<string, Role?> Roles = new(MlflowRoles.All)
     {
         ["GET /health/live"] = null,
         ["GET /health/ready"] = null,
@@ -58,7 +59,7 @@ public sealed partial class AccessTests(ServedModels served) : IClassFixture<Ser
 
         await host.StartAsync(host.Options with { RequireToken = true });
         var routes = host.Server.Services.GetRequiredService<EndpointDataSource>().Endpoints.Cast<RouteEndpoint>()
-            .Select(Describe);
+            .SelectMany(Describe);
         Assert.Equal(Roles.Keys.Order(), routes.Order());
 
         foreach (var (route, needed) in Roles)
@@ -181,12 +182,12 @@ public sealed partial class AccessTests(ServedModels served) : IClassFixture<Ser
         Assert.All(admitted, reply => Assert.Equal(HttpStatusCode.OK, reply.Status));
     }
 
-    private static string Describe(RouteEndpoint endpoint)
+    private static IEnumerable<string> Describe(RouteEndpoint endpoint)
     {
-        var method = endpoint.Metadata.GetMetadata<global::Grpc.AspNetCore.Server.GrpcMethodMetadata>() is null
-            ? endpoint.Metadata.GetMetadata<HttpMethodMetadata>()?.HttpMethods.Single() ?? "GET"
-            : "GRPC";
-        return $"{method} {endpoint.RoutePattern.RawText}";
+        var methods = endpoint.Metadata.GetMetadata<global::Grpc.AspNetCore.Server.GrpcMethodMetadata>() is null
+            ? endpoint.Metadata.GetMetadata<HttpMethodMetadata>()?.HttpMethods ?? ["GET"]
+            : ["GRPC"];
+        return methods.Select(method => $"{method} {endpoint.RoutePattern.RawText}");
     }
 
     /// <summary>401 or 403, or null when the call got past the access check.</summary>
@@ -214,6 +215,6 @@ public sealed partial class AccessTests(ServedModels served) : IClassFixture<Ser
         };
     }
 
-    [GeneratedRegex(@"\{\w+\}")]
+    [GeneratedRegex(@"\{\**\w+\}")]
     private static partial Regex Parameter();
 }

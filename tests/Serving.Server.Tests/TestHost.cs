@@ -90,7 +90,7 @@ internal sealed class TestHost : IAsyncDisposable
     /// <returns>What puts it right again.</returns>
     public async Task<Func<Task>> DamageAsync(int version)
     {
-        var artifact = (await Registry.Models.ResolveAsync("price", VersionSelector.ForNumber(version))).Artifact;
+        var artifact = (await Registry.Models.ResolveAsync("price", VersionSelector.ForNumber(version))).Artifact!;
         var content = await Registry.Artifacts.ReadAsync(artifact);
         await File.WriteAllBytesAsync(home.PathOf($"artifacts/{artifact.Key}"), content[..^1]);
         return () => Registry.Artifacts.WriteAsync(content);

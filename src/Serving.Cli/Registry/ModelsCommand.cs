@@ -44,7 +44,8 @@ internal sealed class ModelsCommand : Subcommand
         version.Source,
         version.RunId,
         version.Tags,
-        version.Artifact.Sha256,
+        version.Artifact?.Sha256,
+        version.WhyUnservable,
         version.CreatedBy,
         version.CreatedAt,
     });
@@ -54,7 +55,8 @@ internal sealed class ModelsCommand : Subcommand
         : [change.At, change.Actor, Choices.NameOf(change.Kind), change.Version, change.FromStage, change.ToStage];
 
     private static string? KindOf(ModelVersion version) => version.Tags.GetValueOrDefault(TrainingRunner.AlgorithmTag)
-        ?? version.Tags.GetValueOrDefault(ImportRunner.FormatTag);
+        ?? version.Tags.GetValueOrDefault(ImportRunner.FormatTag)
+        ?? (version.Artifact is null ? "cannot be served" : null);
 
     private static void WriteVersions(IReadOnlyList<RegisteredModel> models)
     {

@@ -34,7 +34,9 @@ internal sealed class RunsCommand : Subcommand
         {
             using var registry = await call.OpenHomeAsync();
             var run = await registry.Runs.GetAsync(runId, call.Cancellation);
-            call.Report(run, () => Terminal.WriteTable(["kind", "name", "value"], Details(run)));
+            var files = await registry.Files.GetAllAsync(run.Folder, call.Cancellation);
+            call.Report(
+                Describe(run, files), () => Terminal.WriteTable(["kind", "name", "value"], Details(run, files)));
             return;
         }
 
@@ -46,10 +48,26 @@ internal sealed class RunsCommand : Subcommand
 
         var runs = await call.ListAsync(
             home => home.Runs.ListAsync(call.Get(experiment), most, call.Get(parent), call.Cancellation));
-        call.Report(runs, () => WriteList(runs));
+        call.Report(runs.Select(run => Describe(run, files: null)), () => WriteList(runs));
     }
 
-    private static IEnumerable<object?[]> Details(Run run) =>
+    private static object Describe(Run run, IReadOnlyDictionary<string, Artifact>? files) => new
+    {
+        run.Id,
+        run.Name,
+        run.Experiment,
+        run.User,
+        run.Status,
+        run.StartedAt,
+        run.EndedAt,
+        run.Parameters,
+        run.Metrics,
+        run.Tags,
+        Inputs = run.Inputs.Select(input => new { input.Name, input.Digest, input.Source, input.Context }),
+        Files = files,
+    };
+
+    private static IEnumerable<object?[]> Details(Run run, IReadOnlyDictionary<string, Artifact> files) =>
     [
         ["run", "name", run.Name],
         ["run", "status", run.Status],
@@ -59,7 +77,7 @@ internal sealed class RunsCommand : Subcommand
         .. run.Inputs.Select(input => new object[] { "data", input.Name, input.Digest }),
         .. run.Parameters.Select(parameter => new object[] { "parameter", parameter.Key, parameter.Value }),
         .. run.Metrics.Select(metric => new object[] { "metric", metric.Key, metric.Value }),
-        .. run.Files.Select(file => new object[] { "file", file.Key, file.Value.Sha256 }),
+        .. files.Select(file => new object[] { "file", file.Key, file.Value.Sha256 }),
         .. run.Tags.Select(tag => new object[] { "tag", tag.Key, tag.Value }),
     ];
 

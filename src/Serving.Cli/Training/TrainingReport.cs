@@ -72,9 +72,9 @@ internal static class TrainingReport
         var metrics = result.HeldOut.Metrics.Select(object[] (metric) =>
             [metric.Name, .. result.Splits.Select(split => (object)split[metric.Name])]);
         WriteBySplit(result, "", metrics.Prepend(rows));
-        var (version, run, _) = trained[0];
+        var version = trained[0].Version;
         NewVersionFlags.WriteRegistered(version);
-        if (run.Files.ContainsKey(StoredTraining.ReportFile))
+        if (trained[0].HasReport)
         {
             Terminal.Write($"Its report: serving export models:/{version.Model}/{version.Number} --output report.html");
         }

@@ -58,6 +58,17 @@ internal sealed class ModelFolder
             () => Unpacker.Read(entry))));
     }
 
+    /// <summary>Only the files that are read count towards the limit.</summary>
+    public static ModelFolder FromStored(IEnumerable<StoredFile> stored)
+    {
+        var bytesRead = 0.0;
+        return new(stored.Select(file => KeyValuePair.Create(file.Path, () =>
+        {
+            Unpacker.RequireWithinLimit(bytesRead += file.Size);
+            return file.Read();
+        })));
+    }
+
     public bool Contains(string path) => files.ContainsKey(path);
 
     /// <exception cref="InvalidModelException">There is no such file.</exception>

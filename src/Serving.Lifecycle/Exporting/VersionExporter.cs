@@ -24,11 +24,17 @@ public sealed class VersionExporter(ModelRegistry registry, ModelVersion version
 
         """;
 
+    // The training data stays behind, since a bundle is for handing on. So does whatever else a client logged.
+    private static readonly string[] Bundled =
+        [StoredTraining.RecipeFile, StoredTraining.ReportFile, StoredTraining.WorkbookFile];
+
+    private Artifact ModelArtifact => version.Artifact ?? throw new VersionLoadException(version);
+
     /// <summary>The content for a file, in the format that its extension names.</summary>
     public Task<byte[]> ExportAsync(string path) => Path.GetExtension(path).ToLowerInvariant() switch
     {
         ".pmml" or ".xml" => WritePmmlAsync(),
-        ModelFile.Extension => ReadAsync(version.Artifact),
+        ModelFile.Extension => ReadAsync(ModelArtifact),
         ".zip" => WriteBundleAsync(),
         ".html" => ReadRunFileAsync(StoredTraining.ReportFile),
         ".xlsx" => ReadRunFileAsync(StoredTraining.WorkbookFile),
@@ -39,7 +45,7 @@ public sealed class VersionExporter(ModelRegistry registry, ModelVersion version
     };
 
     public Task<byte[]> ReadOriginalAsync() => ReadAsync(version.Original ?? throw new InvalidInputException(
-        $"Version {version.Number} of '{version.Model}' was not imported, so it has no original."));
+        $"Version {version.Number} of '{version.Model}' was not imported from a file, so it has no original."));
 
     private Task<byte[]> ReadAsync(Artifact artifact) => registry.Artifacts.ReadAsync(artifact, cancellation);
 
@@ -51,21 +57,22 @@ public sealed class VersionExporter(ModelRegistry registry, ModelVersion version
     }
 
     private async Task<Dictionary<string, Artifact>> RunFilesAsync() =>
-        version.RunId is null ? [] : (await registry.Runs.GetAsync(version.RunId, cancellation)).Files.ToDictionary();
+        await StoredTraining.FindAsync(registry, version.RunId, cancellation) is { } training
+            ? training.Files.Where(file => Bundled.Contains(file.Key)).ToDictionary()
+            : [];
 
     private async Task<byte[]> ReadRunFileAsync(string name) => await ReadAsync(
         (await RunFilesAsync()).GetValueOrDefault(name) ?? throw new InvalidInputException(
             $"Version {version.Number} of '{version.Model}' has no {name}: it was imported, or has no reports."));
 
-    // The training data stays behind, since a bundle is for handing on.
     private async Task<byte[]> WriteBundleAsync()
     {
         var files = await RunFilesAsync();
-        files[ModelImporter.BundledModel] = version.Artifact;
+        files[ModelImporter.BundledModel] = ModelArtifact;
         using var zip = new MemoryStream();
         using (var archive = new ZipArchive(zip, ZipArchiveMode.Create))
         {
-            foreach (var (name, artifact) in files.Where(file => !StoredTraining.IsData(file.Key)))
+            foreach (var (name, artifact) in files)
             {
                 using var entry = archive.CreateEntry(name).Open();
                 entry.Write(await ReadAsync(artifact));

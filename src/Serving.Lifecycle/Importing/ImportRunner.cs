@@ -9,13 +9,13 @@ namespace Serving.Lifecycle.Importing;
 public sealed class ImportRunner(VersionManager versions)
 {
     /// <summary>The tag of a version that says what it was imported from.</summary>
-    public const string FormatTag = "format";
+    public const string FormatTag = "serving.format";
 
-    private const string NotesTag = "import_notes";
+    private const string NotesTag = "serving.import_notes";
 
-    /// <param name="original">The content from which <paramref name="imported"/> was read.</param>
+    /// <param name="original">The content from which <paramref name="imported"/> was read, if one file.</param>
     public Task<LoadedVersion> RegisterAsync(
-        NewVersion version, ImportedModel imported, byte[] original, string actor, CancellationToken cancellation)
+        NewVersion version, ImportedModel imported, byte[]? original, string actor, CancellationToken cancellation)
     {
         var tags = new Dictionary<string, string>(version.Tags) { [FormatTag] = imported.Format };
         if (!imported.Notes.IsEmpty)

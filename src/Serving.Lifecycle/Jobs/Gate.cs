@@ -40,8 +40,7 @@ internal sealed class Gate(ModelRegistry registry, TableOptions reading, Trainin
 
     private async Task<GateVerdict> JudgeAsync(ModelVersion current, TrainingResult trained)
     {
-        if (current.RunId is not { } runId
-            || !(await registry.Runs.GetAsync(runId)).Files.Keys.Any(StoredTraining.IsData))
+        if (await StoredTraining.FindAsync(registry, current.RunId, CancellationToken.None) is not { } stored)
         {
             return new(
                 false,
@@ -50,7 +49,6 @@ internal sealed class Gate(ModelRegistry registry, TableOptions reading, Trainin
 
         try
         {
-            var stored = await StoredTraining.OpenAsync(registry, runId, CancellationToken.None);
             var known = new TrainingData(stored.Recipe, await stored.ReadDataAsync(CancellationToken.None), []).Table;
             var model = (await new VersionManager(registry).LoadAsync(current)).Model;
             var incumbent = new Incumbent(model, known, [.. data.Files.Select(file => ReadFor(model, file))]);

@@ -1,4 +1,3 @@
-using System.Text;
 using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Lifecycle.Recipes;
@@ -157,10 +156,9 @@ public sealed class JobSubmission
         var versions = model.Versions.Reverse().Prepend(model.Find(VersionSelector.Production));
         foreach (var runId in versions.Select(version => version?.RunId).OfType<string>())
         {
-            var run = await registry.Runs.GetAsync(runId, cancellation);
-            if (run.Files.GetValueOrDefault(StoredTraining.RecipeFile) is { } file)
+            if (await StoredTraining.FindAsync(registry, runId, cancellation) is { } training)
             {
-                return Encoding.UTF8.GetString(await registry.Artifacts.ReadAsync(file, cancellation));
+                return training.RecipeText;
             }
         }
 

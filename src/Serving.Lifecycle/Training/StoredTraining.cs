@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using System.Text;
 using Serving.Inference;
 using Serving.Lifecycle.Recipes;
@@ -17,27 +18,44 @@ public sealed class StoredTraining
     private readonly ModelRegistry registry;
     private readonly Run run;
 
-    private StoredTraining(ModelRegistry registry, Run run, Recipe recipe) =>
-        (this.registry, this.run, Recipe) = (registry, run, recipe);
+    private StoredTraining(ModelRegistry registry, Run run, IReadOnlyDictionary<string, Artifact> files, string yaml) =>
+        (this.registry, this.run, Files, RecipeText) = (registry, run, files, yaml);
 
-    public Recipe Recipe { get; }
+    public Recipe Recipe => field ??= RecipeReader.Read(RecipeText);
+
+    internal string RecipeText { get; }
+
+    internal IReadOnlyDictionary<string, Artifact> Files { get; }
+
+    // A client may have logged inputs of its own to the run since, after these.
+    private IEnumerable<DatasetInput> Inputs => run.Inputs.TakeWhile((input, index) => IsStored(input, index));
 
     public static async Task<StoredTraining> OpenAsync(
-        ModelRegistry registry, string runId, CancellationToken cancellation)
-    {
-        var run = await registry.Runs.GetAsync(runId, cancellation);
-        var file = run.Files.GetValueOrDefault(RecipeFile) ?? throw new InvalidInputException(
-            $"Run {run.Id} has no recipe, since it registered no version. Use one that 'serving runs' lists.");
-        var yaml = Encoding.UTF8.GetString(await registry.Artifacts.ReadAsync(file, cancellation));
-        return new StoredTraining(registry, run, RecipeReader.Read(yaml));
-    }
+        ModelRegistry registry, string runId, CancellationToken cancellation) =>
+        await FindAsync(registry, runId, cancellation) ?? throw new InvalidInputException(
+            $"Run {runId} has no recipe, since it registered no version that was trained here. Use the run of one " +
+            "that 'serving models --json' lists.");
 
     public Task<DataContent> ReadDataAsync(CancellationToken cancellation) => ReadAsync(run.Inputs[0], cancellation);
 
     public Task<DataContent[]> ReadOutOfTimeAsync(CancellationToken cancellation) =>
-        Task.WhenAll(run.Inputs.Skip(1).Select(input => ReadAsync(input, cancellation)));
+        Task.WhenAll(Inputs.Skip(1).Select(input => ReadAsync(input, cancellation)));
 
-    internal static bool IsData(string file) => file.StartsWith(DataFolder, StringComparison.Ordinal);
+    /// <summary>Null unless the run is one of our own training's that kept a recipe.</summary>
+    internal static async Task<StoredTraining?> FindAsync(
+        ModelRegistry registry, string? runId, CancellationToken cancellation)
+    {
+        var run = runId is null ? null : await registry.Runs.GetAsync(runId, cancellation);
+        if (run?.Inputs is not [var first, ..] || !IsStored(first, 0))
+        {
+            return null;
+        }
+
+        var files = await registry.Files.GetAllAsync(run.Folder, cancellation);
+        var recipe = files.GetValueOrDefault(RecipeFile);
+        var yaml = recipe is null ? null : await registry.Artifacts.ReadAsync(recipe, cancellation);
+        return yaml is null ? null : new(registry, run, files, Encoding.UTF8.GetString(yaml));
+    }
 
     /// <summary>Stores the data. Equal files are stored once, however many runs read them.</summary>
     internal static async Task<RunLog> StoreDataAsync(ModelRegistry registry, TrainingData data)
@@ -45,7 +63,7 @@ public sealed class StoredTraining
         var (inputs, files) = (new List<DatasetInput>(), new Dictionary<string, Artifact>());
         foreach (var (index, content) in data.Files.Index())
         {
-            var context = index == 0 ? "training" : $"oot{index}";
+            var context = ContextOf(index);
             var artifact = files[DataFolder + context] = await registry.Artifacts.WriteAsync(content.Bytes);
             inputs.Add(new(Path.GetFileName(content.Source), artifact.Sha256, content.Source, Context: context));
         }
@@ -53,6 +71,16 @@ public sealed class StoredTraining
         return new RunLog { Inputs = inputs, Files = files };
     }
 
+    private static string ContextOf(int index) => index == 0 ? "training" : $"oot{index}";
+
+    // MLflow's own digests are much shorter than a SHA-256.
+    private static bool IsStored(DatasetInput input, int index) =>
+        input.Context == ContextOf(index) && input.Digest.Length == 2 * SHA256.HashSizeInBytes;
+
     private async Task<DataContent> ReadAsync(DatasetInput input, CancellationToken cancellation) =>
-        new(input.Source, await registry.Artifacts.ReadAsync(run.Files[DataFolder + input.Context], cancellation));
+        Files.GetValueOrDefault(DataFolder + input.Context) is { } file && file.Sha256 == input.Digest
+            ? new(input.Source, await registry.Artifacts.ReadAsync(file, cancellation))
+            : throw new InvalidInputException(
+                $"The data of run {run.Id}, its artifact {DataFolder}{input.Context}, has been changed or deleted. " +
+                "Log the original file to that path again.");
 }

@@ -8,7 +8,7 @@ using Serving.Training.Reports;
 namespace Serving.Lifecycle.Training;
 
 /// <summary>A version that was just trained, with its run.</summary>
-public sealed record TrainedVersion(ModelVersion Version, Run Run, TrainingResult Result);
+public sealed record TrainedVersion(ModelVersion Version, Run Run, TrainingResult Result, bool HasReport);
 
 /// <summary>Trains by a recipe, records the runs and registers the versions.</summary>
 /// <param name="actor">Who is training, for the runs and the history.</param>
@@ -19,6 +19,8 @@ public sealed class TrainingRunner(ModelRegistry registry, Recipe recipe, Traini
 
     /// <summary>The tag that says <c>champion</c> or <c>challenger</c>.</summary>
     public const string RoleTag = "role";
+
+    private const string ModelFolder = "model";
 
     private readonly DateTimeOffset startedAt = DateTimeOffset.UtcNow;
     private RunLog? storedData;
@@ -73,9 +75,12 @@ public sealed class TrainingRunner(ModelRegistry registry, Recipe recipe, Traini
             await registry.Runs.AddChildrenAsync(run.Id, ChildrenOf(version, result));
 
             version = WithTag(version, AlgorithmTag, AlgorithmOf(result));
-            var registered = await new VersionManager(registry)
-                .RegisterAsync(version with { RunId = run.Id, Source = $"runs:/{run.Id}/model" }, result.Model, actor);
-            return new TrainedVersion(registered, await registry.Runs.FinishAsync(run.Id), result);
+            version = version with { RunId = run.Id, Source = $"runs:/{run.Id}/{ModelFolder}" };
+            var registered = await new VersionManager(registry).RegisterAsync(version, result.Model, actor);
+            var files = await registry.Files.GetAllAsync(registered.Folder!);
+            await registry.Runs.LogAsync(
+                run.Id, new() { Files = files.ToDictionary(file => $"{ModelFolder}/{file.Key}", file => file.Value) });
+            return new(registered, await registry.Runs.FinishAsync(run.Id), result, recipe.Training.Reports);
         }
         catch (RegistryException)
         {

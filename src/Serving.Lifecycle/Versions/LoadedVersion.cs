@@ -12,5 +12,5 @@ public sealed record LoadedVersion(ModelVersion Version, Scorer Scorer, TimeSpan
 }
 
 /// <summary>A promotion or rollback that has been committed.</summary>
-/// <param name="Loaded">The version, if its new stage is one that serves.</param>
+/// <param name="Loaded">The version, if its new stage is one that serves and it can be served.</param>
 public sealed record Promotion(StageMove Move, LoadedVersion? Loaded);

@@ -1,7 +1,9 @@
 using System.Diagnostics;
+using Serving.Formats;
 using Serving.Inference;
 using Serving.Inference.Files;
 using Serving.Inference.Scoring;
+using Serving.Lifecycle.Mlflow;
 using Serving.Registry;
 
 namespace Serving.Lifecycle.Versions;
@@ -24,9 +26,10 @@ public sealed class VersionManager(ModelRegistry registry)
     public async Task<LoadedVersion> LoadAsync(ModelVersion version, CancellationToken cancellation = default)
     {
         var started = Stopwatch.GetTimestamp();
+        var file = version.Artifact ?? throw new VersionLoadException(version);
         try
         {
-            var scorer = await CompileAsync(await registry.Artifacts.ReadAsync(version.Artifact, cancellation));
+            var scorer = await CompileAsync(await registry.Artifacts.ReadAsync(file, cancellation));
             return new LoadedVersion(version, scorer, Stopwatch.GetElapsedTime(started));
         }
         catch (Exception error) when (error is RegistryException or InvalidModelException)
@@ -46,6 +49,16 @@ public sealed class VersionManager(ModelRegistry registry)
         var started = Stopwatch.GetTimestamp();
         var scorer = await CompileAsync(modelFile);
         var loadTime = Stopwatch.GetElapsedTime(started);
+        if (version.Files.Count == 0)
+        {
+            var manifest = MlflowManifest.Write(scorer.Model, version.RunId);
+            var files = new Dictionary<string, Artifact>
+            {
+                [MlflowManifest.FileName] = await registry.Artifacts.WriteAsync(manifest, cancellation),
+            };
+            version = version with { Files = files, ModelFilePath = ModelImporter.BundledModel };
+        }
+
         var registered = await registry.Models.RegisterAsync(version, modelFile, actor, cancellation);
         return new LoadedVersion(registered, scorer, loadTime);
     }
@@ -53,37 +66,37 @@ public sealed class VersionManager(ModelRegistry registry)
     /// <summary>Moves a version to a stage. Even a damaged one can be archived or unstaged.</summary>
     public Task<Promotion> PromoteAsync(
         string model, int version, Stage stage, string actor, CancellationToken cancellation = default) =>
-        PromoteAsync(model, version, stage, actor, checkLeaving: null, cancellation);
+        PromoteAsync(model, version, stage, actor, new PromotionRules(), cancellation);
 
-    /// <param name="checkLeaving">Given the stage that the version is in as it moves. Throws to refuse.</param>
     public async Task<Promotion> PromoteAsync(
-        string model,
-        int version,
-        Stage stage,
-        string actor,
-        Action<Stage>? checkLeaving,
-        CancellationToken cancellation)
+        string model, int version, Stage stage, string actor, PromotionRules rules, CancellationToken cancellation)
     {
         var loaded = stage is Stage.Staging or Stage.Production
-            ? await LoadAsync(new ModelUri(model, VersionSelector.ForNumber(version)), cancellation)
+            ? await LoadIfServableAsync(model, version, cancellation)
             : null;
-        var move = await registry.Stages.PromoteAsync(model, version, stage, actor, checkLeaving, cancellation);
+        var move = await registry.Stages.PromoteAsync(model, version, stage, actor, rules, cancellation);
         return new Promotion(move, loaded);
     }
 
     public async Task<Promotion> RollbackAsync(string model, string actor, CancellationToken cancellation = default)
     {
         var target = await registry.Stages.GetRollbackTargetAsync(model, cancellation);
-        var loaded = await LoadAsync(target, cancellation);
+        var loaded = await LoadIfServableAsync(model, target.Number, cancellation);
         return new Promotion(await registry.Stages.RollbackAsync(model, target.Number, actor, cancellation), loaded);
     }
 
-    public async Task<LoadedVersion> SetAliasAsync(
+    public async Task<(ModelVersion Version, LoadedVersion? Loaded)> SetAliasAsync(
         string model, string alias, int version, string actor, CancellationToken cancellation = default)
     {
-        var loaded = await LoadAsync(new ModelUri(model, VersionSelector.ForNumber(version)), cancellation);
-        var aliased = await registry.Stages.SetAliasAsync(model, alias, version, actor, cancellation);
-        return loaded with { Version = aliased };
+        var loaded = await LoadIfServableAsync(model, version, cancellation);
+        return (await registry.Stages.SetAliasAsync(model, alias, version, actor, cancellation), loaded);
+    }
+
+    // The registry itself keeps an unservable version from displacing one that is serving.
+    private async Task<LoadedVersion?> LoadIfServableAsync(string model, int number, CancellationToken cancellation)
+    {
+        var version = await registry.Models.ResolveAsync(model, VersionSelector.ForNumber(number), cancellation);
+        return version.Artifact is null ? null : await LoadAsync(version, cancellation);
     }
 
     private Task<Scorer> CompileAsync(ReadOnlyMemory<byte> modelFile) => RunCompilation(() =>

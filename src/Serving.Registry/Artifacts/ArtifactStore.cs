@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 
 namespace Serving.Registry;
@@ -5,6 +6,9 @@ namespace Serving.Registry;
 /// <summary>Immutable files, named by the SHA-256 of their content.</summary>
 public sealed class ArtifactStore
 {
+    private const string Folder = "sha256";
+    private const int PartBytes = 64 * 1024;
+
     private static readonly Retries ReadRetries =
         new(error => error is IOException failure && !IsMissing(failure), mostRetries: 4, backsOff: true);
 
@@ -13,21 +17,32 @@ public sealed class ArtifactStore
     internal ArtifactStore(string root) => this.root = root;
 
     /// <summary>Returns once the whole file is on disk. Storing the same content again repairs its file.</summary>
-    public async Task<Artifact> WriteAsync(ReadOnlyMemory<byte> content, CancellationToken cancellation = default)
+    public Task<Artifact> WriteAsync(ReadOnlyMemory<byte> content, CancellationToken cancellation = default) =>
+        WriteAsync(new[] { content }.ToAsyncEnumerable(), cancellation);
+
+    /// <summary>As for bytes, a part at a time. What reading the stream throws is passed on as it is.</summary>
+    public Task<Artifact> WriteAsync(Stream content, CancellationToken cancellation = default) =>
+        WriteAsync(PartsOf(content, cancellation), cancellation);
+
+    /// <summary>Copies the content a part at a time. If it is damaged, the last part is not copied.</summary>
+    public async Task CopyToAsync(Artifact artifact, Stream target, CancellationToken cancellation = default)
     {
-        var digest = Digest(content.Span);
-        var artifact = new Artifact($"sha256/{digest}", digest, content.Length);
-        try
+        await using var file = Open(artifact);
+        if (file.Length != artifact.Size)
         {
-            await DurableFile.WriteAsync(PathOf(artifact), content, cancellation);
-            return artifact;
+            throw Mismatched(artifact);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        await foreach (var part in PartsOf(file, cancellation))
         {
-            throw new RegistryException(
-                RegistryFailure.Unavailable,
-                $"Cannot store a file in {root}: {error.Message} Check the folder's free space and permissions.",
-                error);
+            hash.AppendData(part.Span);
+            if (file.Position == artifact.Size && Convert.ToHexStringLower(hash.GetCurrentHash()) != artifact.Sha256)
+            {
+                throw Mismatched(artifact);
+            }
+
+            await target.WriteAsync(part, cancellation);
         }
     }
 
@@ -38,18 +53,64 @@ public sealed class ArtifactStore
         {
             var content = await ReadRetries.RunAsync(
                 () => File.ReadAllBytesAsync(PathOf(artifact), cancellation), cancellation);
-            return Digest(content) == artifact.Sha256
-                ? content
-                : throw Damaged(artifact, "is damaged: its content does not match its checksum");
+            return Digest(content) == artifact.Sha256 ? content : throw Mismatched(artifact);
         }
-        catch (IOException error) when (IsMissing(error))
+        catch (Exception error) when (IsFileFault(error))
         {
-            throw Damaged(artifact, "is missing");
+            throw Unreadable(artifact, error);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+    }
+
+    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> PartsOf(
+        Stream stream, [EnumeratorCancellation] CancellationToken cancellation)
+    {
+        var buffer = new byte[PartBytes];
+        int count;
+        while ((count = await stream.ReadAtLeastAsync(buffer, PartBytes, throwOnEndOfStream: false, cancellation)) > 0)
+        {
+            yield return buffer.AsMemory(0, count);
+        }
+    }
+
+    private async Task<Artifact> WriteAsync(
+        IAsyncEnumerable<ReadOnlyMemory<byte>> parts, CancellationToken cancellation)
+    {
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        using var file = Writing(() => new DurableFile(Path.Combine(root, Folder)));
+        await foreach (var part in parts.WithCancellation(cancellation))
+        {
+            hash.AppendData(part.Span);
+            Writing(() => file.Append(part.Span));
+        }
+
+        var digest = Convert.ToHexStringLower(hash.GetCurrentHash());
+        return new Artifact($"{Folder}/{digest}", digest, Writing(() => file.Commit(digest)));
+    }
+
+    private T Writing<T>(Func<T> write)
+    {
+        try
+        {
+            return write();
+        }
+        catch (Exception error) when (IsFileFault(error))
         {
             throw new RegistryException(
-                RegistryFailure.Unavailable, $"Cannot read the file artifacts/{artifact.Key}: {error.Message}", error);
+                RegistryFailure.Unavailable,
+                $"Cannot store a file in {root}: {error.Message} Check the folder's free space and permissions.",
+                error);
+        }
+    }
+
+    private FileStream Open(Artifact artifact)
+    {
+        try
+        {
+            return File.OpenRead(PathOf(artifact));
+        }
+        catch (Exception error) when (IsFileFault(error))
+        {
+            throw Unreadable(artifact, error);
         }
     }
 
@@ -57,7 +118,16 @@ public sealed class ArtifactStore
 
     private static string Digest(ReadOnlySpan<byte> content) => Convert.ToHexStringLower(SHA256.HashData(content));
 
-    private static bool IsMissing(IOException error) => error is FileNotFoundException or DirectoryNotFoundException;
+    private static bool IsFileFault(Exception error) => error is IOException or UnauthorizedAccessException;
+
+    private static RegistryException Unreadable(Artifact artifact, Exception error) => IsMissing(error)
+        ? Damaged(artifact, "is missing")
+        : new(RegistryFailure.Unavailable, $"Cannot read the file artifacts/{artifact.Key}: {error.Message}", error);
+
+    private static RegistryException Mismatched(Artifact artifact) =>
+        Damaged(artifact, "is damaged: its content does not match its checksum");
+
+    private static bool IsMissing(Exception error) => error is FileNotFoundException or DirectoryNotFoundException;
 
     private static RegistryException Damaged(Artifact artifact, string state) => new(
         RegistryFailure.Damaged,

@@ -4,31 +4,45 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Serving.Registry;
 
-/// <summary>Writes a file so that, after a crash or a power cut, it is either whole or absent.</summary>
-internal static class DurableFile
+/// <summary>A file being written. After a crash or a power cut it is either whole under its name, or absent.</summary>
+internal sealed class DurableFile : IDisposable
 {
     private const int ReadOnly = 0;
 
-    public static async Task WriteAsync(string path, ReadOnlyMemory<byte> content, CancellationToken cancellation)
-    {
-        var folder = Path.GetDirectoryName(path)!;
-        CreateFolder(folder);
-        var temporary = Path.Combine(folder, $"{Guid.NewGuid():N}.tmp");
-        try
-        {
-            using (var file = File.OpenHandle(temporary, FileMode.CreateNew, FileAccess.Write))
-            {
-                await RandomAccess.WriteAsync(file, content, fileOffset: 0, cancellation);
-                RandomAccess.FlushToDisk(file);
-            }
+    private readonly string folder;
+    private readonly string temporary;
+    private readonly SafeFileHandle file;
+    private long length;
 
-            File.Move(temporary, path, overwrite: true);
-            FlushFolder(folder);
-        }
-        finally
-        {
-            File.Delete(temporary);
-        }
+    public DurableFile(string folder)
+    {
+        this.folder = folder;
+        CreateFolder(folder);
+        temporary = Path.Combine(folder, $"{Guid.NewGuid():N}.tmp");
+        file = File.OpenHandle(temporary, FileMode.CreateNew, FileAccess.Write);
+    }
+
+    /// <returns>The length so far.</returns>
+    public long Append(ReadOnlySpan<byte> content)
+    {
+        RandomAccess.Write(file, content, length);
+        return length += content.Length;
+    }
+
+    /// <returns>The length.</returns>
+    public long Commit(string name)
+    {
+        RandomAccess.FlushToDisk(file);
+        file.Dispose();
+        File.Move(temporary, Path.Combine(folder, name), overwrite: true);
+        FlushFolder(folder);
+        return length;
+    }
+
+    public void Dispose()
+    {
+        file.Dispose();
+        File.Delete(temporary);
     }
 
     private static void CreateFolder(string folder)

@@ -29,4 +29,21 @@ internal abstract class KeyValueRow
             }
         }
     }
+
+    /// <summary>As <see cref="Set"/>, but refuses to change a value.</summary>
+    public static void AddParameters<TRow>(List<TRow> rows, IReadOnlyDictionary<string, string> pairs, string owner)
+        where TRow : KeyValueRow, new()
+    {
+        foreach (var row in rows)
+        {
+            if (pairs.TryGetValue(row.Key, out var value) && value != row.Value)
+            {
+                throw RegistryException.Invalid(
+                    $"Parameter '{row.Key}' of {owner} is {Wording.Quote(row.Value)}, and cannot change to " +
+                    $"{Wording.Quote(value)}. Start another run, or log it as a tag.");
+            }
+        }
+
+        Set(rows, pairs);
+    }
 }

@@ -8,7 +8,9 @@ internal sealed class ModelRow
 {
     public int Id { get; init; }
 
-    public required string Name { get; init; }
+    public required string Name { get; set; }
+
+    public string? Description { get; set; }
 
     public DateTimeOffset CreatedAt { get; init; }
 
@@ -24,8 +26,23 @@ internal sealed class ModelRow
 
     public List<AliasRow> Aliases { get; } = [];
 
+    public List<ModelTagRow> Tags { get; } = [];
+
     public RegisteredModel ToRecord() =>
-        new(Name, CreatedAt, UpdatedAt, [.. Versions.OrderBy(row => row.Number).Select(row => row.ToRecord())]);
+        new(Name, CreatedAt, UpdatedAt, [.. Versions.OrderBy(row => row.Number).Select(row => row.ToRecord())])
+        {
+            Description = Description,
+            Tags = KeyValueRow.ToDictionary(Tags),
+        };
+}
+
+[Table("ModelTags")]
+[PrimaryKey(nameof(ModelId), nameof(Key))]
+internal sealed class ModelTagRow : KeyValueRow
+{
+    public int ModelId { get; init; }
+
+    public ModelRow Model { get; init; } = null!;
 }
 
 [Table("Versions")]
@@ -49,13 +66,19 @@ internal sealed class VersionRow
 
     public string? RunId { get; init; }
 
-    public string? Description { get; init; }
+    public string? RunLink { get; init; }
 
-    public required string ArtifactKey { get; init; }
+    public string? Description { get; set; }
 
-    public required string ArtifactSha256 { get; init; }
+    public string? Folder { get; init; }
 
-    public long ArtifactSize { get; init; }
+    public string? WhyUnservable { get; init; }
+
+    public string? ArtifactKey { get; init; }
+
+    public string? ArtifactSha256 { get; init; }
+
+    public long? ArtifactSize { get; init; }
 
     public string? OriginalKey { get; init; }
 
@@ -82,7 +105,10 @@ internal sealed class VersionRow
         RunId = RunId,
         Description = Description,
         Tags = KeyValueRow.ToDictionary(Tags),
-        Artifact = new Artifact(ArtifactKey, ArtifactSha256, ArtifactSize),
+        RunLink = RunLink,
+        Folder = Folder,
+        WhyUnservable = WhyUnservable,
+        Artifact = ArtifactKey is null ? null : new Artifact(ArtifactKey, ArtifactSha256!, ArtifactSize!.Value),
         Original = OriginalKey is null ? null : new Artifact(OriginalKey, OriginalSha256!, OriginalSize!.Value),
         CreatedBy = CreatedBy,
         CreatedAt = CreatedAt,

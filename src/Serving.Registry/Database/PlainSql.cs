@@ -32,6 +32,8 @@ internal static class PlainSql
         var versionsById = versions.ToDictionary(version => version.Id);
         var tags = Query(transaction, """SELECT * FROM "VersionTags" """, row => ToTag(row, versionsById));
         var aliases = Query(transaction, """SELECT * FROM "Aliases" """, row => ToAlias(row, versionsById));
+        var modelTags = Query(transaction, """SELECT * FROM "ModelTags" """, row => ToModelTag(row, modelsById));
+        modelTags.ForEach(tag => tag.Model.Tags.Add(tag));
         versions.ForEach(version => version.Model.Versions.Add(version));
         tags.ForEach(tag => tag.Version.Tags.Add(tag));
         aliases.ForEach(alias => alias.Model.Aliases.Add(alias));
@@ -48,10 +50,19 @@ internal static class PlainSql
     {
         Id = row.Int32("Id"),
         Name = row.Text("Name")!,
+        Description = row.Text("Description"),
         CreatedAt = row.Time("CreatedAt"),
         UpdatedAt = row.Time("UpdatedAt"),
         LastVersion = row.Int32("LastVersion"),
         Moves = row.Int64("Moves"),
+    };
+
+    private static ModelTagRow ToModelTag(DbDataReader row, Dictionary<int, ModelRow> models) => new()
+    {
+        ModelId = row.Int32("ModelId"),
+        Model = models[row.Int32("ModelId")],
+        Key = row.Text("Key")!,
+        Value = row.Text("Value")!,
     };
 
     private static VersionRow ToVersion(DbDataReader row, Dictionary<int, ModelRow> models) => new()
@@ -65,9 +76,12 @@ internal static class PlainSql
         Source = row.Text("Source"),
         RunId = row.Text("RunId"),
         Description = row.Text("Description"),
-        ArtifactKey = row.Text("ArtifactKey")!,
-        ArtifactSha256 = row.Text("ArtifactSha256")!,
-        ArtifactSize = row.Int64("ArtifactSize"),
+        RunLink = row.Text("RunLink"),
+        Folder = row.Text("Folder"),
+        WhyUnservable = row.Text("WhyUnservable"),
+        ArtifactKey = row.Text("ArtifactKey"),
+        ArtifactSha256 = row.Text("ArtifactSha256"),
+        ArtifactSize = row["ArtifactSize"] as long?,
         OriginalKey = row.Text("OriginalKey"),
         OriginalSha256 = row.Text("OriginalSha256"),
         OriginalSize = row["OriginalSize"] as long?,

@@ -13,6 +13,12 @@ internal sealed class RegistryContext(DbContextOptions<RegistryContext> options)
 
     public DbSet<MetricRow> Metrics => Set<MetricRow>();
 
+    public DbSet<LoggedModelRow> LoggedModels => Set<LoggedModelRow>();
+
+    public DbSet<LoggedModelMetricRow> LoggedModelMetrics => Set<LoggedModelMetricRow>();
+
+    public DbSet<FileRow> Files => Set<FileRow>();
+
     public DbSet<ModelRow> Models => Set<ModelRow>();
 
     public DbSet<ChangeRow> Changes => Set<ChangeRow>();
@@ -30,7 +36,7 @@ internal sealed class RegistryContext(DbContextOptions<RegistryContext> options)
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {
         modelBuilder.Entity<RevisionRow>().HasData(new RevisionRow { Id = 1 });
-        modelBuilder.Entity<ExperimentRow>().HasData(new ExperimentRow { Id = 0, Name = RunStore.DefaultExperiment });
+        modelBuilder.Entity<ExperimentRow>().HasData(new ExperimentRow { Id = 0, Name = ExperimentStore.DefaultName });
         modelBuilder.Entity<MetricRow>().HasOne<RunRow>().WithMany().HasForeignKey(metric => metric.RunId);
         modelBuilder.Entity<VersionRow>().HasOne<RunRow>().WithMany().HasForeignKey(version => version.RunId);
     }

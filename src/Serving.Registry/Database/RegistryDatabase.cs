@@ -72,6 +72,7 @@ internal sealed class RegistryDatabase(SqliteProvider provider) : IDisposable
         Func<RegistryContext, Task<T>> work, bool writes, CancellationToken cancellation)
     {
         await using var connection = provider.Connect();
+        SqliteProvider.UseStandardTextRules(connection);
         await using var transaction = SqliteProvider.Begin(connection, writes);
         await using var context = SqliteProvider.CreateContext(connection);
         await context.Database.UseTransactionAsync(transaction, cancellation);

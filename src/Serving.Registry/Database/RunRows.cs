@@ -1,30 +1,24 @@
 using System.Collections.Immutable;
 using System.ComponentModel.DataAnnotations.Schema;
-using System.Globalization;
+using System.Text.Json;
 using Microsoft.EntityFrameworkCore;
 
 namespace Serving.Registry.Database;
-
-[Index(nameof(Name), IsUnique = true)]
-internal sealed class ExperimentRow
-{
-    // Not generated, because EF takes a generated key of 0, which is Default's, for one not yet set.
-    [DatabaseGenerated(DatabaseGeneratedOption.None)]
-    public int Id { get; init; }
-
-    public required string Name { get; init; }
-
-    public DateTimeOffset CreatedAt { get; init; } = DateTimeOffset.UnixEpoch;
-}
 
 [Index(nameof(StartedAt))]
 internal sealed class RunRow
 {
     public required string Id { get; init; }
 
-    public required string Name { get; init; }
+    public required string Name { get; set; }
+
+    public int ExperimentId { get; init; }
 
     public required ExperimentRow Experiment { get; init; }
+
+    public required string ArtifactUri { get; init; }
+
+    public bool IsDeleted { get; set; }
 
     public required string User { get; init; }
 
@@ -42,13 +36,15 @@ internal sealed class RunRow
 
     public List<InputRow> Inputs { get; } = [];
 
-    public List<RunFileRow> Files { get; } = [];
+    public List<ModelLinkRow> Models { get; } = [];
 
     public Run ToRecord() => new()
     {
         Id = Id,
         Name = Name,
-        Experiment = new Experiment(Experiment.Id.ToString(CultureInfo.InvariantCulture), Experiment.Name),
+        Experiment = new(Experiment.IdText, Experiment.Name),
+        ArtifactUri = ArtifactUri,
+        IsDeleted = IsDeleted,
         User = User,
         Status = Status,
         StartedAt = StartedAt,
@@ -56,10 +52,10 @@ internal sealed class RunRow
         Parameters = KeyValueRow.ToDictionary(Parameters),
         Metrics = LatestMetrics.ToImmutableSortedDictionary(
             row => row.Key, row => row.ToRecord().Value, StringComparer.Ordinal),
+        LatestPoints = [.. LatestMetrics.Select(row => row.ToRecord()).OrderBy(row => row.Key, StringComparer.Ordinal)],
         Tags = KeyValueRow.ToDictionary(Tags),
         Inputs = [.. Inputs.OrderBy(row => row.Id).Select(row => row.ToRecord())],
-        Files = Files.ToImmutableSortedDictionary(
-            row => row.Path, row => new Artifact(row.Key, row.Sha256, row.Size), StringComparer.Ordinal),
+        Models = [.. Models.OrderBy(row => row.Id).Select(row => row.ToRecord())],
     };
 }
 
@@ -101,10 +97,10 @@ internal abstract class MetricPointRow
         At = metric.At;
     }
 
-    public Metric ToRecord() => new(Key, Value ?? double.NaN, Step) { At = At };
+    public virtual Metric ToRecord() => new(Key, Value ?? double.NaN, Step) { At = At };
 }
 
-[Index(nameof(RunId), nameof(Key), nameof(Step))]
+[Index(nameof(RunId), nameof(Key), nameof(At))]
 internal sealed class MetricRow : MetricPointRow
 {
     public long Id { get; init; }
@@ -135,22 +131,45 @@ internal sealed class InputRow
 
     public required string Context { get; init; }
 
-    public DatasetInput ToRecord() => new(Name, Digest, Source, SourceType, Context);
+    public string? Schema { get; init; }
+
+    public string? Profile { get; init; }
+
+    /// <summary>A JSON object, or null for none.</summary>
+    public string? Tags { get; init; }
+
+    public static InputRow From(DatasetInput input) => new()
+    {
+        Name = input.Name,
+        Digest = input.Digest,
+        Source = input.Source,
+        SourceType = input.SourceType,
+        Context = input.Context,
+        Schema = input.Schema,
+        Profile = input.Profile,
+        Tags = input.Tags is { Count: > 0 } ? JsonSerializer.Serialize(input.Tags) : null,
+    };
+
+    public DatasetInput ToRecord() => new(Name, Digest, Source, SourceType, Context)
+    {
+        Schema = Schema,
+        Profile = Profile,
+        Tags = Tags is null ? null : JsonSerializer.Deserialize<Dictionary<string, string>>(Tags),
+    };
 }
 
-[Table("RunFiles")]
-[PrimaryKey(nameof(RunId), nameof(Path))]
-internal sealed class RunFileRow
+[Table("ModelLinks")]
+internal sealed class ModelLinkRow
 {
-    public string RunId { get; init; } = "";
+    public long Id { get; init; }
 
     public RunRow Run { get; init; } = null!;
 
-    public required string Path { get; init; }
+    public required string ModelId { get; init; }
 
-    public required string Key { get; init; }
+    public bool IsOutput { get; init; }
 
-    public required string Sha256 { get; init; }
+    public long Step { get; init; }
 
-    public long Size { get; init; }
+    public ModelLink ToRecord() => new(ModelId, IsOutput, Step);
 }

@@ -8,14 +8,14 @@ internal static class ModelQueries
 {
     public static async Task<IReadOnlyList<RegisteredModel>> ListModelsAsync(
         this RegistryContext context, CancellationToken cancellation) =>
-        ToRecords(await Whole(context).ToListAsync(cancellation));
+        ToRecords(await context.WholeModels().ToListAsync(cancellation));
 
     public static IReadOnlyList<RegisteredModel> ToRecords(IEnumerable<ModelRow> rows) =>
         [.. rows.OrderBy(row => row.Name, StringComparer.Ordinal).Select(row => row.ToRecord())];
 
     public static Task<ModelRow?> FindModelAsync(
         this RegistryContext context, string name, CancellationToken cancellation) =>
-        Whole(context).SingleOrDefaultAsync(model => model.Name == name, cancellation);
+        context.WholeModels().SingleOrDefaultAsync(model => model.Name == name, cancellation);
 
     public static async Task<ModelRow> GetModelAsync(
         this RegistryContext context, string name, CancellationToken cancellation) =>
@@ -36,6 +36,8 @@ internal static class ModelQueries
         return RegistryException.NotFound($"There is no model named {Wording.Quote(name)}. {advice}");
     }
 
-    private static IQueryable<ModelRow> Whole(RegistryContext context) =>
-        context.Models.Include(model => model.Aliases).Include(model => model.Versions).ThenInclude(row => row.Tags);
+    public static IQueryable<ModelRow> WholeModels(this RegistryContext context) => context.Models
+        .Include(model => model.Tags)
+        .Include(model => model.Aliases)
+        .Include(model => model.Versions).ThenInclude(version => version.Tags);
 }

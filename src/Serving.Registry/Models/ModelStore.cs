@@ -22,25 +22,20 @@ public sealed class ModelStore
         Names.CheckModel(version.Model);
         var artifact = await artifacts.WriteAsync(modelFile, cancellation);
         var original = version.Original is { } content ? await artifacts.WriteAsync(content, cancellation) : null;
-        return await database.ReviseAsync(
-            async context =>
-            {
-                if (version.RunId is { } runId)
-                {
-                    await RunStore.CheckExistsAsync(context, runId, cancellation);
-                }
+        if (version.ModelFilePath is { } path)
+        {
+            version = version with { Files = new Dictionary<string, Artifact>(version.Files) { [path] = artifact } };
+        }
 
-                var now = Timestamps.Now();
-                var model = await context.FindModelAsync(version.Model, cancellation)
-                    ?? context.Models.Add(new ModelRow { Name = version.Model, CreatedAt = now }).Entity;
-                var row = AddVersion(model, version, artifact, original, actor, now);
-                var stage = version.Job is { } job
-                    ? await JobDispatcher.CompleteAsync(context, job, row)
-                    : version.Stage;
-                new ModelEditor(context, model, actor, now).Move(row, stage, ChangeKind.Promotion);
-                return row.ToRecord();
-            },
-            cancellation);
+        return await AddAsync(version, new(artifact, original, WhyUnservable: null), actor, cancellation);
+    }
+
+    /// <summary>Creates a version that is kept but has no model that we can score.</summary>
+    public Task<ModelVersion> RegisterUnservableAsync(
+        NewVersion version, string reason, string actor, CancellationToken cancellation = default)
+    {
+        Names.CheckModel(version.Model);
+        return AddAsync(version, new(null, null, reason), actor, cancellation);
     }
 
     /// <summary>Every model, in order of name.</summary>
@@ -55,9 +50,41 @@ public sealed class ModelStore
         string name, VersionSelector selector, CancellationToken cancellation = default) =>
         (await GetAsync(name, cancellation)).Resolve(selector);
 
-    private static VersionRow AddVersion(
-        ModelRow model, NewVersion version, Artifact artifact, Artifact? original, string actor, DateTimeOffset now)
+    private Task<ModelVersion> AddAsync(
+        NewVersion version, Content content, string actor, CancellationToken cancellation) =>
+        database.ReviseAsync(
+            async context =>
+            {
+                if (version.RunId is { } runId)
+                {
+                    await context.CheckRunExistsAsync(runId, cancellation);
+                }
+
+                var now = Timestamps.Now();
+                var model = await context.FindModelAsync(version.Model, cancellation)
+                    ?? context.Models.Add(new ModelRow { Name = version.Model, CreatedAt = now }).Entity;
+                var row = AddVersion(model, version, content, actor, now);
+                AddFiles(context, row, version.Files);
+                var stage = version.Job is { } job
+                    ? await JobDispatcher.CompleteAsync(context, job, row)
+                    : version.Stage;
+                new ModelEditor(context, model, actor, now).Move(row, stage, ChangeKind.Promotion);
+                return row.ToRecord();
+            },
+            cancellation);
+
+    private static void AddFiles(RegistryContext context, VersionRow row, IReadOnlyDictionary<string, Artifact> files)
     {
+        foreach (var (path, file) in files)
+        {
+            context.Files.Add(new FileRow { Path = $"{row.Folder}/{path}" }).Entity.Set(file);
+        }
+    }
+
+    private static VersionRow AddVersion(
+        ModelRow model, NewVersion version, Content content, string actor, DateTimeOffset now)
+    {
+        var (artifact, original, whyUnservable) = content;
         var row = new VersionRow
         {
             Model = model,
@@ -65,10 +92,13 @@ public sealed class ModelStore
             Move = ++model.Moves,
             Source = version.Source,
             RunId = version.RunId,
+            RunLink = version.RunLink,
             Description = version.Description,
-            ArtifactKey = artifact.Key,
-            ArtifactSha256 = artifact.Sha256,
-            ArtifactSize = artifact.Size,
+            Folder = version.Files.Count == 0 ? null : $"{ArtifactPaths.Versions}/{Guid.NewGuid():N}",
+            WhyUnservable = whyUnservable,
+            ArtifactKey = artifact?.Key,
+            ArtifactSha256 = artifact?.Sha256,
+            ArtifactSize = artifact?.Size,
             OriginalKey = original?.Key,
             OriginalSha256 = original?.Sha256,
             OriginalSize = original?.Size,
@@ -81,4 +111,6 @@ public sealed class ModelStore
         model.UpdatedAt = now;
         return row;
     }
+
+    private sealed record Content(Artifact? Artifact, Artifact? Original, string? WhyUnservable);
 }

@@ -23,8 +23,16 @@ public sealed record ModelVersion
 
     public required IReadOnlyDictionary<string, string> Tags { get; init; }
 
-    /// <summary>The model file.</summary>
-    public required Artifact Artifact { get; init; }
+    public string? RunLink { get; init; }
+
+    /// <summary>The model file. Null when the version cannot be served.</summary>
+    public required Artifact? Artifact { get; init; }
+
+    /// <summary>For a version with no model file, a sentence that says why.</summary>
+    public string? WhyUnservable { get; init; }
+
+    /// <summary>Where its files are in the <see cref="FileStore"/>. Null when they are elsewhere.</summary>
+    public string? Folder { get; init; }
 
     /// <summary>For an imported model, the file that it was converted from.</summary>
     public Artifact? Original { get; init; }
@@ -51,6 +59,14 @@ public sealed record NewVersion(string Model)
 
     /// <summary>For an imported model, the file that it was converted from.</summary>
     public byte[]? Original { get; init; }
+
+    /// <summary>The files that clients are to download, by path. The version keeps them as they are now.</summary>
+    public IReadOnlyDictionary<string, Artifact> Files { get; init; } = ImmutableDictionary<string, Artifact>.Empty;
+
+    /// <summary>If given, the model file is among them at this path.</summary>
+    public string? ModelFilePath { get; init; }
+
+    public string? RunLink { get; init; }
 
     public string? Source { get; init; }
 

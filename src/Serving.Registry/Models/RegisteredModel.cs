@@ -1,9 +1,15 @@
+using System.Collections.Immutable;
+
 namespace Serving.Registry;
 
 /// <summary>A model with all of its versions, in order of number.</summary>
 public sealed record RegisteredModel(
     string Name, DateTimeOffset CreatedAt, DateTimeOffset UpdatedAt, IReadOnlyList<ModelVersion> Versions)
 {
+    public string? Description { get; init; }
+
+    public IReadOnlyDictionary<string, string> Tags { get; init; } = ImmutableDictionary<string, string>.Empty;
+
     /// <summary>The version that the selector names, if any. A stage names the last to have entered it.</summary>
     public ModelVersion? Find(VersionSelector selector) => selector switch
     {
@@ -16,13 +22,18 @@ public sealed record RegisteredModel(
     public ModelVersion Resolve(VersionSelector selector) =>
         Find(selector) ?? throw RegistryException.NotFound(ExplainAbsence(selector));
 
-    private string ExplainAbsence(VersionSelector selector)
+    public string ExplainAbsence(VersionSelector selector)
     {
         if (selector.Alias is { } alias)
         {
             var aliases = Versions.SelectMany(version => version.Aliases).Order(StringComparer.Ordinal).ToList();
             var known = aliases.Count == 0 ? "It has no aliases." : $"Its aliases: {Wording.List(aliases)}.";
             return $"Model '{Name}' has no alias {Wording.Quote(alias)}. {known}";
+        }
+
+        if (Versions.Count == 0)
+        {
+            return $"Model '{Name}' has no version yet.";
         }
 
         var versions = Wording.List(Versions.Reverse().Select(version => $"{version.Number} ({version.Stage})"));

@@ -3,11 +3,9 @@ using Serving.Registry.Database;
 
 namespace Serving.Registry;
 
-/// <summary>Runs, grouped into experiments.</summary>
+/// <summary>The runs of our own training. <see cref="RunTracker"/> reaches the same runs for clients.</summary>
 public sealed class RunStore
 {
-    internal const string DefaultExperiment = "Default";
-
     // The tag by which MLflow nests runs.
     private const string ParentTag = "mlflow.parentRunId";
 
@@ -15,27 +13,22 @@ public sealed class RunStore
 
     internal RunStore(RegistryDatabase database) => this.database = database;
 
-    /// <param name="experiment">The experiment's name. Its first run creates it.</param>
+    /// <param name="experiment">The experiment's name. Its first run creates it, and a new run restores it.</param>
     /// <param name="job">The job's attempt that it belongs to. If that is cut short, the run is marked killed.</param>
     public Task<Run> StartAsync(
         string name,
         string user,
-        string experiment = DefaultExperiment,
+        string experiment = ExperimentStore.DefaultName,
         DateTimeOffset? startedAt = null,
         JobClaim? job = null,
         CancellationToken cancellation = default) =>
         database.WriteAsync(
             async context =>
             {
-                var run = context.Runs.Add(new RunRow
-                {
-                    Id = Guid.NewGuid().ToString("N"),
-                    Name = name,
-                    User = user,
-                    Experiment = await GetOrAddExperimentAsync(context, experiment, cancellation),
-                    Status = RunStatus.Running,
-                    StartedAt = Timestamps.Truncate(startedAt ?? DateTimeOffset.UtcNow),
-                }).Entity;
+                var row = await context.FindExperimentAsync(experiment, cancellation)
+                    ?? await context.AddExperimentAsync(experiment, artifactLocation: null, cancellation);
+                row.IsDeleted = false;
+                var run = AddRun(context, row, name, user, startedAt ?? DateTimeOffset.UtcNow);
                 if (job is not null)
                 {
                     (await JobDispatcher.GetAsync(context, job)).RunId = run.Id;
@@ -49,7 +42,7 @@ public sealed class RunStore
         database.WriteAsync(
             async context =>
             {
-                var run = await GetAsync(context, runId, cancellation);
+                var run = await context.GetRunAsync(runId, cancellation);
                 await RunLogging.ApplyAsync(context, run, log, cancellation);
                 return run.ToRecord();
             },
@@ -61,7 +54,7 @@ public sealed class RunStore
         database.WriteAsync(
             async context =>
             {
-                var parent = await GetAsync(context, parentId, cancellation);
+                var parent = await context.GetRunAsync(parentId, cancellation);
                 await AddChildrenAsync(context, parent, children, cancellation);
                 return parent.ToRecord();
             },
@@ -72,15 +65,15 @@ public sealed class RunStore
         database.WriteAsync(
             async context =>
             {
-                var run = await GetAsync(context, runId, cancellation);
+                var run = await context.GetRunAsync(runId, cancellation);
                 run.Status = status;
                 run.EndedAt = Timestamps.Now();
                 return run.ToRecord();
             },
             cancellation);
 
-    public Task<Run> GetAsync(string runId, CancellationToken cancellation = default) =>
-        database.ReadAsync(async context => (await GetAsync(context, runId, cancellation)).ToRecord(), cancellation);
+    public Task<Run> GetAsync(string runId, CancellationToken cancellation = default) => database.ReadAsync(
+        async context => (await context.GetRunAsync(runId, cancellation)).ToRecord(), cancellation);
 
     /// <summary>The latest runs, newest first, of one experiment or of all.</summary>
     /// <param name="parentId">The run whose children to list. Without it, the runs that have no parent.</param>
@@ -90,7 +83,8 @@ public sealed class RunStore
         database.ReadAsync<IReadOnlyList<Run>>(
             async context =>
             {
-                var rows = await Whole(context).AsNoTracking()
+                var rows = await context.WholeRuns().AsNoTracking()
+                    .Where(run => !run.IsDeleted)
                     .Where(run => experiment == null || run.Experiment.Name == experiment)
                     .Where(run => run.Tags.Single(tag => tag.Key == ParentTag).Value == parentId)
                     .OrderByDescending(run => run.StartedAt).ThenBy(run => run.Id)
@@ -106,7 +100,7 @@ public sealed class RunStore
         database.ReadAsync<IReadOnlyList<Metric>>(
             async context =>
             {
-                await CheckExistsAsync(context, runId, cancellation);
+                await context.CheckRunExistsAsync(runId, cancellation);
                 var rows = await context.Metrics.AsNoTracking()
                     .Where(row => row.RunId == runId && row.Key == key)
                     .OrderBy(row => row.Step).ThenBy(row => row.At).ThenBy(row => row.Id)
@@ -115,65 +109,23 @@ public sealed class RunStore
             },
             cancellation);
 
-    internal static async Task CheckExistsAsync(RegistryContext context, string runId, CancellationToken cancellation)
-    {
-        if (!await context.Runs.AnyAsync(run => run.Id == runId, cancellation))
-        {
-            throw UnknownRun(runId);
-        }
-    }
-
-    private static async Task<RunRow> GetAsync(RegistryContext context, string runId, CancellationToken cancellation) =>
-        await Whole(context).SingleOrDefaultAsync(run => run.Id == runId, cancellation) ?? throw UnknownRun(runId);
-
     private static async Task AddChildrenAsync(
         RegistryContext context, RunRow parent, IReadOnlyList<ChildRun> children, CancellationToken cancellation)
     {
         foreach (var (index, child) in children.Index())
         {
             // A millisecond apart, so that they are listed in order.
-            var run = context.Runs.Add(new RunRow
-            {
-                Id = Guid.NewGuid().ToString("N"),
-                Name = child.Name,
-                User = parent.User,
-                Experiment = parent.Experiment,
-                Status = RunStatus.Finished,
-                StartedAt = parent.StartedAt.AddMilliseconds(index),
-                EndedAt = Timestamps.Now(),
-            }).Entity;
+            var startedAt = parent.StartedAt.AddMilliseconds(index);
+            var run = AddRun(context, parent.Experiment, child.Name, parent.User, startedAt);
+            (run.Status, run.EndedAt) = (RunStatus.Finished, Timestamps.Now());
             var tags = new Dictionary<string, string>(child.Log.Tags) { [ParentTag] = parent.Id };
             await RunLogging.ApplyAsync(context, run, child.Log with { Tags = tags }, cancellation);
             await AddChildrenAsync(context, run, child.Children, cancellation);
         }
     }
 
-    private static async Task<ExperimentRow> GetOrAddExperimentAsync(
-        RegistryContext context, string name, CancellationToken cancellation)
-    {
-        if (string.IsNullOrWhiteSpace(name) || name.Length > 500)
-        {
-            throw RegistryException.Invalid(
-                $"{Wording.Quote(name)} cannot name an experiment. Use 1 to 500 characters.");
-        }
-
-        return await context.Experiments.SingleOrDefaultAsync(row => row.Name == name, cancellation)
-            ?? context.Experiments.Add(new ExperimentRow
-            {
-                Id = await context.Experiments.MaxAsync(row => row.Id, cancellation) + 1,
-                Name = name,
-                CreatedAt = Timestamps.Now(),
-            }).Entity;
-    }
-
-    private static IQueryable<RunRow> Whole(RegistryContext context) => context.Runs
-        .Include(run => run.Experiment)
-        .Include(run => run.Parameters)
-        .Include(run => run.LatestMetrics)
-        .Include(run => run.Tags)
-        .Include(run => run.Inputs)
-        .Include(run => run.Files);
-
-    private static RegistryException UnknownRun(string runId) =>
-        RegistryException.NotFound($"There is no run {Wording.Quote(runId)}. 'serving runs' lists them.");
+    // Its files are in our store, wherever the experiment's clients put theirs.
+    private static RunRow AddRun(
+        RegistryContext context, ExperimentRow experiment, string name, string user, DateTimeOffset startedAt) =>
+        context.AddRun(experiment, name, user, startedAt, ArtifactPaths.ToUri(experiment.IdText));
 }

@@ -13,6 +13,9 @@ public enum ChangeKind
 
     /// <summary>An alias was set, moved or deleted.</summary>
     Alias,
+
+    /// <summary>The version was deleted from the stage that it was in.</summary>
+    Deletion,
 }
 
 /// <summary>

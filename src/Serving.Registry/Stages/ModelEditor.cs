@@ -7,21 +7,30 @@ internal sealed class ModelEditor(RegistryContext context, ModelRow model, strin
 {
     public ModelRow Model => model;
 
-    /// <summary>Moves the version and, in Staging or Production, archives the others there.</summary>
-    public StageMove Move(VersionRow version, Stage stage, ChangeKind kind)
+    /// <summary>Moves the version. Only in Staging and Production are there incumbents.</summary>
+    public StageMove Move(VersionRow version, Stage stage, ChangeKind kind, Incumbents incumbents = Incumbents.Replace)
     {
         var from = version.Stage;
-        var replaced = stage is Stage.Staging or Stage.Production
+        var others = stage is Stage.Staging or Stage.Production
             ? model.Versions.FindAll(other => other.Stage == stage && other != version)
             : [];
-        if (from == stage && replaced.TrueForAll(other => other.Move < version.Move))
+        var serves = from == stage && others.TrueForAll(other => other.Move < version.Move);
+        var replaced = incumbents == Incumbents.Archive || (incumbents == Incumbents.Replace && !serves) ? others : [];
+        CheckDisplacement(version, serves ? null : others.MaxBy(other => other.Move), stage.ToString());
+        replaced.ForEach(other => SetStage(other, Stage.Archived, ChangeKind.Replacement));
+        if (!serves)
         {
-            return new StageMove(version.ToRecord(), from, []);
+            SetStage(version, stage, kind);
         }
 
-        replaced.ForEach(other => SetStage(other, Stage.Archived, ChangeKind.Replacement));
-        SetStage(version, stage, kind);
         return new StageMove(version.ToRecord(), from, [.. replaced.Select(other => other.Number)]);
+    }
+
+    public void Delete(VersionRow version)
+    {
+        model.Aliases.FindAll(alias => alias.Version == version).ForEach(alias => DeleteAlias(alias.Name, version));
+        Record(new ChangeRow { Kind = ChangeKind.Deletion, Version = version.Number, FromStage = version.Stage });
+        model.Versions.Remove(version);
     }
 
     public void SetAlias(string alias, VersionRow version)
@@ -32,6 +41,7 @@ internal sealed class ModelEditor(RegistryContext context, ModelRow model, strin
             return;
         }
 
+        CheckDisplacement(version, existing?.Version, $"the alias '{alias}'");
         RecordAlias(alias, existing?.Version, version);
         if (existing is null)
         {
@@ -47,6 +57,16 @@ internal sealed class ModelEditor(RegistryContext context, ModelRow model, strin
     {
         RecordAlias(alias, version, to: null);
         model.Aliases.RemoveAll(row => row.Name == alias);
+    }
+
+    private void CheckDisplacement(VersionRow version, VersionRow? serving, string place)
+    {
+        if (version.WhyUnservable is { } reason && serving is { WhyUnservable: null })
+        {
+            throw RegistryException.Conflict(
+                $"Version {version.Number} of model '{model.Name}' cannot be served, so it may not take {place} " +
+                $"from version {serving.Number}, which is serving. Nothing was changed. {reason}");
+        }
     }
 
     private void SetStage(VersionRow version, Stage stage, ChangeKind kind)

@@ -6,7 +6,7 @@ internal static class RollbackRule
     /// <param name="history">The model's changes, oldest first.</param>
     /// <param name="serving">The Production version, or null when the stage is empty.</param>
     /// <returns>The version to restore, or null when there is none.</returns>
-    public static int? FindTarget(IEnumerable<ModelChange> history, int? serving)
+    public static int? FindTarget(IReadOnlyList<ModelChange> history, int? serving)
     {
         List<int?> trail = [];
         foreach (var change in history.Where(change => change.ToStage == Stage.Production))
@@ -22,6 +22,7 @@ internal static class RollbackRule
             }
         }
 
-        return trail.FindLast(version => version != serving);
+        var deleted = history.Where(change => change.Kind == ChangeKind.Deletion).Select(change => change.Version);
+        return trail.FindLast(version => version != serving && !deleted.Contains(version));
     }
 }

@@ -4,7 +4,7 @@ using Serving.Registry.Database;
 namespace Serving.Registry;
 
 /// <summary>
-/// Stages, aliases and their history. Nothing here checks that a version can be scored: callers load it first.
+/// Stages, aliases and their history. Nothing here checks that a version's file loads: callers do that first.
 /// An <c>actor</c> is who is making the change, for the history.
 /// </summary>
 public sealed class StageStore
@@ -13,22 +13,21 @@ public sealed class StageStore
 
     internal StageStore(RegistryDatabase database) => this.database = database;
 
-    /// <summary>Moves a version to any stage. Moving it to Staging or Production archives those there.</summary>
-    /// <param name="checkLeaving">Given the stage that the version is in, within the transaction. May throw.</param>
+    /// <summary>Moves a version to any stage. In Staging or Production it becomes the one that serves.</summary>
     public Task<StageMove> PromoteAsync(
         string model,
         int version,
         Stage stage,
         string actor,
-        Action<Stage>? checkLeaving = null,
+        PromotionRules? rules = null,
         CancellationToken cancellation = default) =>
         database.ReviseAsync(
             async context =>
             {
                 var editor = await EditAsync(context, model, actor, cancellation);
                 var row = editor.Model.GetVersion(VersionSelector.ForNumber(version));
-                checkLeaving?.Invoke(row.Stage);
-                return editor.Move(row, stage, ChangeKind.Promotion);
+                rules?.CheckLeaving?.Invoke(row.Stage);
+                return editor.Move(row, stage, ChangeKind.Promotion, rules?.Incumbents ?? Incumbents.Replace);
             },
             cancellation);
 

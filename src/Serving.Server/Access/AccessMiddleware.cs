@@ -1,3 +1,5 @@
+using System.Buffers.Text;
+using System.Text;
 using Microsoft.AspNetCore.Routing;
 using Serving.Registry;
 using Serving.Server.Routing;
@@ -7,8 +9,6 @@ namespace Serving.Server.Access;
 /// <summary>Holds each request, HTTP or gRPC, to the role that its route declares. It reads no database.</summary>
 internal sealed class AccessMiddleware(RequestDelegate next, AccessPolicy policy, AdminToken adminToken, Router router)
 {
-    private const string Scheme = "Bearer ";
-
     public Task InvokeAsync(HttpContext context)
     {
         var endpoint = context.GetEndpoint();
@@ -43,13 +43,8 @@ internal sealed class AccessMiddleware(RequestDelegate next, AccessPolicy policy
 
     private Caller Identify(HttpContext context, Role needed)
     {
-        var header = (string?)context.Request.Headers.Authorization ?? "";
-        if (!header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase))
-        {
-            throw Unauthorised(context, $"This needs a token with the {needed.Label()} role");
-        }
-
-        var secret = header[Scheme.Length..].Trim();
+        var secret = SecretIn((string?)context.Request.Headers.Authorization ?? "")
+            ?? throw Unauthorised(context, $"This needs a token with the {needed.Label()} role");
         if (router.Table.Registry.Tokens.Verify(secret) is { } token)
         {
             return new Caller($"token:{token.Name}", token.Role);
@@ -60,12 +55,27 @@ internal sealed class AccessMiddleware(RequestDelegate next, AccessPolicy policy
             : throw Unauthorised(context, "The token is unknown or has been revoked");
     }
 
+    private static string? SecretIn(string header) => header.Split(' ', 2, StringSplitOptions.TrimEntries) switch
+    {
+        [var scheme, var secret] when scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase) => secret,
+        [var scheme, var pair] when scheme.Equals("Basic", StringComparison.OrdinalIgnoreCase) => PasswordIn(pair),
+        _ => null,
+    };
+
+    // The user's name is ignored. We never ask for this scheme, so a browser never stores it to send unbidden.
+    private static string? PasswordIn(string base64) =>
+        Base64.IsValid(base64)
+        && Encoding.UTF8.GetString(Convert.FromBase64String(base64)).Split(':', 2) is [_, var password]
+            ? password
+            : null;
+
     private static RequestException Unauthorised(HttpContext context, string cause)
     {
         context.Response.Headers.WWWAuthenticate = "Bearer";
         return new RequestException(
             StatusCodes.Status401Unauthorized,
-            $"{cause}. Send one as 'Authorization: Bearer TOKEN'. The first admin token is " +
+            $"{cause}. Send one as 'Authorization: Bearer TOKEN', or for MLflow set MLFLOW_TRACKING_TOKEN. " +
+            "The first admin token is " +
             $"{ServerOptions.AdminTokenVariable} or, without that, the file {AdminToken.Name} in the home folder.");
     }
 

@@ -52,9 +52,9 @@ internal static class ModelAdmin
         var request = await ApiJson.ReadAsync<StageRequest>(context, """{"stage":"Production"}""");
         var stage = StageNames.Parse(request.Stage);
         caller.RequireRightToChange(stage);
-        var promotion = await versions.PromoteAsync(
-            name, number, stage, caller.Name, checkLeaving: caller.RequireRightToChange, context.RequestAborted);
-        await router.FollowAsync(promotion.Loaded);
+        var rules = new PromotionRules { CheckLeaving = caller.RequireRightToChange };
+        var promotion = await versions.PromoteAsync(name, number, stage, caller.Name, rules, context.RequestAborted);
+        await router.FollowAsync(promotion);
         return MoveReply.From(promotion.Move);
     }
 
@@ -62,7 +62,7 @@ internal static class ModelAdmin
         string name, Caller caller, VersionManager versions, Router router, CancellationToken cancellation)
     {
         var promotion = await versions.RollbackAsync(name, caller.Name, cancellation);
-        await router.FollowAsync(promotion.Loaded);
+        await router.FollowAsync(promotion);
         return MoveReply.From(promotion.Move);
     }
 
@@ -70,9 +70,10 @@ internal static class ModelAdmin
         string name, string alias, HttpContext context, Caller caller, VersionManager versions, Router router)
     {
         var request = await ApiJson.ReadAsync<AliasRequest>(context, """{"version":2}""");
-        var loaded = await versions.SetAliasAsync(name, alias, request.Version, caller.Name, context.RequestAborted);
+        var (version, loaded) =
+            await versions.SetAliasAsync(name, alias, request.Version, caller.Name, context.RequestAborted);
         await router.FollowAsync(loaded);
-        return VersionReply.From(loaded.Version);
+        return VersionReply.From(version);
     }
 
     private static async Task<NoContent> DeleteAliasAsync(
@@ -91,8 +92,7 @@ internal static class ModelAdmin
         {
             return await next(invocation);
         }
-        catch (VersionLoadException error)
-            when (error.InnerException is not RegistryException { Kind: RegistryFailure.Unavailable })
+        catch (VersionLoadException error) when (!error.MayPass)
         {
             throw new RequestException(StatusCodes.Status409Conflict, $"{error.Message} Nothing was changed.");
         }

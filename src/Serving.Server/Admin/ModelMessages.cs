@@ -22,7 +22,10 @@ internal sealed record VersionReply(string Model, int Version, Stage Stage, IRea
 
     public required IReadOnlyDictionary<string, string> Tags { get; init; }
 
-    public required string Sha256 { get; init; }
+    public string? Sha256 { get; init; }
+
+    [Description("Present when the version is kept but cannot be scored.")]
+    public string? WhyUnservable { get; init; }
 
     public required string CreatedBy { get; init; }
 
@@ -35,7 +38,8 @@ internal sealed record VersionReply(string Model, int Version, Stage Stage, IRea
             Source = version.Source,
             RunId = version.RunId,
             Tags = version.Tags,
-            Sha256 = version.Artifact.Sha256,
+            Sha256 = version.Artifact?.Sha256,
+            WhyUnservable = version.WhyUnservable,
             CreatedBy = version.CreatedBy,
             CreatedAt = version.CreatedAt,
         };

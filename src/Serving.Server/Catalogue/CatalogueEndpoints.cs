@@ -40,7 +40,7 @@ internal static class CatalogueEndpoints
 
     private static VersionSelector MostRelevant(RegisteredModel model) =>
         Array.Find([VersionSelector.Production, VersionSelector.Staging], stage => model.Find(stage) is not null)
-        ?? VersionSelector.ForNumber(model.Versions[^1].Number);
+        ?? (model.Versions is [.., var last] ? VersionSelector.ForNumber(last.Number) : VersionSelector.Production);
 
     private static string QueryFor(VersionSelector selector) => selector switch
     {

@@ -4,6 +4,7 @@ using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Prometheus;
 using Serving.Inference.Scoring;
 using Serving.Lifecycle.Importing;
+using Serving.Lifecycle.Mlflow;
 using Serving.Lifecycle.Versions;
 using Serving.Registry;
 using Serving.Server.Access;
@@ -14,6 +15,7 @@ using Serving.Server.Grpc;
 using Serving.Server.Http;
 using Serving.Server.Jobs;
 using Serving.Server.Metrics;
+using Serving.Server.Mlflow;
 using Serving.Server.Routing;
 using Serving.Server.Scoring;
 
@@ -73,6 +75,7 @@ internal static class ServerApplication
         admin.MapModelAdmin();
         admin.MapTokenAdmin();
         admin.MapJobAdmin();
+        application.MapMlflow();
         application.MapHealth();
         application.MapMetrics("/metrics", application.Services.GetRequiredService<ServerMetrics>().Registry)
             .RequireRole(Role.Predict);
@@ -86,6 +89,7 @@ internal static class ServerApplication
         .AddSingleton(CreateVersionManager)
         .AddSingleton<LoadVersion>(provider => provider.GetRequiredService<VersionManager>().LoadAsync)
         .AddSingleton<ImportRunner>()
+        .AddSingleton<LoggedImport>()
         .AddSingleton<ServerMetrics>()
         .AddSingleton<StreamFarewell>()
         .AddHostedService(provider => provider.GetRequiredService<StreamFarewell>())

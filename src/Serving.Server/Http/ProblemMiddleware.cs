@@ -2,10 +2,11 @@ using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.WebUtilities;
 using Serving.Inference.Schema;
 using Serving.Server.Grpc;
+using Serving.Server.Mlflow;
 
 namespace Serving.Server.Http;
 
-/// <summary>Answers every failure with RFC 9457 problem details, or with a status if the caller speaks gRPC.</summary>
+/// <summary>Answers every failure with RFC 9457 problem details, or in the form of the caller's protocol.</summary>
 internal sealed class ProblemMiddleware(RequestDelegate next, ILogger<ProblemMiddleware> logger)
 {
     public const string ContentType = "application/problem+json";
@@ -50,6 +51,11 @@ internal sealed class ProblemMiddleware(RequestDelegate next, ILogger<ProblemMid
         {
             GrpcStatus.Write(context.Response, refusal);
             return Task.CompletedTask;
+        }
+
+        if (MlflowApi.Owns(context.Request))
+        {
+            return MlflowApi.RefuseAsync(context, refusal);
         }
 
         context.Response.StatusCode = refusal.Status;

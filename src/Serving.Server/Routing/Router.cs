@@ -78,6 +78,13 @@ internal sealed class Router(
         }
     }
 
+    /// <summary>As above. A version that leaves a stage may uncover another, which must load first.</summary>
+    public async Task FollowAsync(Promotion promotion)
+    {
+        await FollowAsync(promotion.Loaded);
+        await CatchUpAsync(promotion.Move.Version.Model, CancellationToken.None);
+    }
+
     /// <summary>Takes up what another process has committed for a model, and waits for it to load.</summary>
     public async Task CatchUpAsync(string model, CancellationToken cancellation)
     {

@@ -70,7 +70,7 @@ internal sealed class RoutingTable
 
     private static Route Choose(Route wanted, Route? previous, VersionSelector selector)
     {
-        if (wanted.Load.Loaded is not null || previous?.Load.Loaded is null)
+        if (wanted.Load.Loaded is not null || previous?.Load.Loaded is null || wanted.Version.Artifact is null)
         {
             return wanted;
         }

@@ -53,7 +53,7 @@ internal sealed class VersionPool(LoadVersion load, ILogger<VersionPool> logger)
         var now = Environment.TickCount64;
         foreach (var entry in entries.Values)
         {
-            if (entry is { Load.Failure: { } failure, Retry: null } && now >= entry.RetryAt)
+            if (entry is { Load.Failure: { } failure, Retry: null, Version.Artifact: not null } && now >= entry.RetryAt)
             {
                 entry.RetryDelay = Math.Min(2 * entry.RetryDelay, LongestRetryMilliseconds);
                 entry.RetryAt = now + entry.RetryDelay;
@@ -96,7 +96,7 @@ internal sealed class VersionPool(LoadVersion load, ILogger<VersionPool> logger)
         catch (Exception error)
         {
             var failure = error as VersionLoadException ?? new VersionLoadException(version, error);
-            if (failure.Message != earlierFailure)
+            if (failure.Message != earlierFailure && !failure.IsUnservable)
             {
                 logger.LoadFailed(failure.Message);
             }
@@ -110,9 +110,9 @@ internal sealed class VersionPool(LoadVersion load, ILogger<VersionPool> logger)
     }
 
     // The digest tells versions apart even if the database is restored from a backup and a number comes round again.
-    private readonly record struct Key(string Model, int Number, string Sha256)
+    private readonly record struct Key(string Model, int Number, string? Sha256)
     {
-        public static Key Of(ModelVersion version) => new(version.Model, version.Number, version.Artifact.Sha256);
+        public static Key Of(ModelVersion version) => new(version.Model, version.Number, version.Artifact?.Sha256);
     }
 
     private sealed class Entry(ModelVersion version, VersionLoad load)

@@ -102,7 +102,7 @@ public sealed class JobRunnerTests : IAsyncLifetime
     public async Task TheGateSaysWhyItHasNothingToCompareWith()
     {
         var first = await RunAsync(Tree, Csv(Rows(1, 300)), gate: true);
-        var file = await registry.Artifacts.ReadAsync((await VersionsAsync())[0].Artifact);
+        var file = await registry.Artifacts.ReadAsync((await VersionsAsync())[0].Artifact!);
         await registry.Models.RegisterAsync(new NewVersion("m") { Stage = Stage.Production }, file, "importer");
         var imported = await RunAsync(Tree, Csv(Rows(2, 300)), gate: true);
         await registry.Stages.PromoteAsync("m", 1, Stage.Production, "tester");

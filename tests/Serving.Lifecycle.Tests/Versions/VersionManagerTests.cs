@@ -41,7 +41,7 @@ public sealed class VersionManagerTests : IAsyncLifetime
     {
         var first = await RegisterAsync(10, Stage.Production);
         await RegisterAsync(20, Stage.Production);
-        home.Write($"artifacts/{first.Artifact.Key}", "damaged");
+        home.Write($"artifacts/{first.Artifact!.Key}", "damaged");
         var revision = await registry.GetRevisionAsync();
 
         Func<Task>[] changes =
@@ -63,7 +63,7 @@ public sealed class VersionManagerTests : IAsyncLifetime
     public async Task ADamagedVersionCanBeArchived()
     {
         var version = await RegisterAsync(10, Stage.Production);
-        home.Write($"artifacts/{version.Artifact.Key}", "damaged");
+        home.Write($"artifacts/{version.Artifact!.Key}", "damaged");
         Assert.True((await versions.PromoteAsync("price", 1, Stage.Archived, "tester")).Move.Changed);
     }
 

@@ -33,6 +33,13 @@ internal sealed class SqliteProvider(string path)
         }
     }
 
+    /// <summary>As in other databases. SQLite's LIKE ignores case, and its lower() knows only ASCII.</summary>
+    public static void UseStandardTextRules(SqliteConnection connection)
+    {
+        Execute(connection, "PRAGMA case_sensitive_like=ON");
+        connection.CreateFunction("lower", (string? text) => text?.ToLowerInvariant(), isDeterministic: true);
+    }
+
     /// <summary>A writer takes the lock at once, so what it reads still holds when it commits.</summary>
     public static SqliteTransaction Begin(SqliteConnection connection, bool writes) =>
         connection.BeginTransaction(deferred: !writes);

@@ -84,12 +84,21 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
 
+                    b.Property<string>("ArtifactLocation")
+                        .HasColumnType("TEXT");
+
                     b.Property<long>("CreatedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<bool>("IsDeleted")
                         .HasColumnType("INTEGER");
 
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasColumnType("TEXT");
+
+                    b.Property<long>("UpdatedAt")
+                        .HasColumnType("INTEGER");
 
                     b.HasKey("Id");
 
@@ -103,8 +112,48 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         {
                             Id = 0,
                             CreatedAt = 0L,
-                            Name = "Default"
+                            IsDeleted = false,
+                            Name = "Default",
+                            UpdatedAt = 0L
                         });
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.ExperimentTagRow", b =>
+                {
+                    b.Property<int>("ExperimentId")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Key")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Value")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("ExperimentId", "Key");
+
+                    b.ToTable("ExperimentTags");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.FileRow", b =>
+                {
+                    b.Property<string>("Path")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ArtifactKey")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Sha256")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("Size")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Path");
+
+                    b.ToTable("Files");
                 });
 
             modelBuilder.Entity("Serving.Registry.Database.InputRow", b =>
@@ -125,8 +174,14 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("Profile")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("RunId")
                         .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Schema")
                         .HasColumnType("TEXT");
 
                     b.Property<string>("Source")
@@ -135,6 +190,9 @@ namespace Serving.Registry.Database.Sqlite.Migrations
 
                     b.Property<string>("SourceType")
                         .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Tags")
                         .HasColumnType("TEXT");
 
                     b.HasKey("Id");
@@ -247,6 +305,119 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.ToTable("LatestMetrics");
                 });
 
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelMetricRow", b =>
+                {
+                    b.Property<long>("Id")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("DatasetDigest")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("DatasetName")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Key")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ModelId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("RunId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("Step")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<double?>("Value")
+                        .HasColumnType("REAL");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("ModelId", "Key");
+
+                    b.ToTable("LoggedModelMetrics");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelParameterRow", b =>
+                {
+                    b.Property<string>("ModelId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Key")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Value")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("ModelId", "Key");
+
+                    b.ToTable("LoggedModelParameters");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ArtifactUri")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int>("ExperimentId")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("ModelType")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("SourceRunId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("UpdatedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("ExperimentId");
+
+                    b.ToTable("LoggedModels");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelTagRow", b =>
+                {
+                    b.Property<string>("ModelId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Key")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Value")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("ModelId", "Key");
+
+                    b.ToTable("LoggedModelTags");
+                });
+
             modelBuilder.Entity("Serving.Registry.Database.MetricRow", b =>
                 {
                     b.Property<long>("Id")
@@ -272,9 +443,36 @@ namespace Serving.Registry.Database.Sqlite.Migrations
 
                     b.HasKey("Id");
 
-                    b.HasIndex("RunId", "Key", "Step");
+                    b.HasIndex("RunId", "Key", "At");
 
                     b.ToTable("Metrics");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.ModelLinkRow", b =>
+                {
+                    b.Property<long>("Id")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER");
+
+                    b.Property<bool>("IsOutput")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("ModelId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("RunId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("Step")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("RunId");
+
+                    b.ToTable("ModelLinks");
                 });
 
             modelBuilder.Entity("Serving.Registry.Database.ModelRow", b =>
@@ -285,6 +483,9 @@ namespace Serving.Registry.Database.Sqlite.Migrations
 
                     b.Property<long>("CreatedAt")
                         .HasColumnType("INTEGER");
+
+                    b.Property<string>("Description")
+                        .HasColumnType("TEXT");
 
                     b.Property<int>("LastVersion")
                         .HasColumnType("INTEGER");
@@ -305,6 +506,23 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         .IsUnique();
 
                     b.ToTable("Models");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.ModelTagRow", b =>
+                {
+                    b.Property<int>("ModelId")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Key")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Value")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("ModelId", "Key");
+
+                    b.ToTable("ModelTags");
                 });
 
             modelBuilder.Entity("Serving.Registry.Database.ParameterRow", b =>
@@ -345,39 +563,22 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         });
                 });
 
-            modelBuilder.Entity("Serving.Registry.Database.RunFileRow", b =>
-                {
-                    b.Property<string>("RunId")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Path")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Key")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Sha256")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<long>("Size")
-                        .HasColumnType("INTEGER");
-
-                    b.HasKey("RunId", "Path");
-
-                    b.ToTable("RunFiles");
-                });
-
             modelBuilder.Entity("Serving.Registry.Database.RunRow", b =>
                 {
                     b.Property<string>("Id")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ArtifactUri")
+                        .IsRequired()
                         .HasColumnType("TEXT");
 
                     b.Property<long?>("EndedAt")
                         .HasColumnType("INTEGER");
 
                     b.Property<int>("ExperimentId")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<bool>("IsDeleted")
                         .HasColumnType("INTEGER");
 
                     b.Property<string>("Name")
@@ -461,14 +662,12 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         .HasColumnType("INTEGER");
 
                     b.Property<string>("ArtifactKey")
-                        .IsRequired()
                         .HasColumnType("TEXT");
 
                     b.Property<string>("ArtifactSha256")
-                        .IsRequired()
                         .HasColumnType("TEXT");
 
-                    b.Property<long>("ArtifactSize")
+                    b.Property<long?>("ArtifactSize")
                         .HasColumnType("INTEGER");
 
                     b.Property<long>("CreatedAt")
@@ -479,6 +678,9 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         .HasColumnType("TEXT");
 
                     b.Property<string>("Description")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Folder")
                         .HasColumnType("TEXT");
 
                     b.Property<int>("ModelId")
@@ -502,6 +704,9 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.Property<string>("RunId")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("RunLink")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("Source")
                         .HasColumnType("TEXT");
 
@@ -511,6 +716,9 @@ namespace Serving.Registry.Database.Sqlite.Migrations
 
                     b.Property<long>("UpdatedAt")
                         .HasColumnType("INTEGER");
+
+                    b.Property<string>("WhyUnservable")
+                        .HasColumnType("TEXT");
 
                     b.HasKey("Id");
 
@@ -569,6 +777,17 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.Navigation("Model");
                 });
 
+            modelBuilder.Entity("Serving.Registry.Database.ExperimentTagRow", b =>
+                {
+                    b.HasOne("Serving.Registry.Database.ExperimentRow", "Experiment")
+                        .WithMany("Tags")
+                        .HasForeignKey("ExperimentId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+
+                    b.Navigation("Experiment");
+                });
+
             modelBuilder.Entity("Serving.Registry.Database.InputRow", b =>
                 {
                     b.HasOne("Serving.Registry.Database.RunRow", "Run")
@@ -591,6 +810,50 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.Navigation("Run");
                 });
 
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelMetricRow", b =>
+                {
+                    b.HasOne("Serving.Registry.Database.LoggedModelRow", "Model")
+                        .WithMany("Metrics")
+                        .HasForeignKey("ModelId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+
+                    b.Navigation("Model");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelParameterRow", b =>
+                {
+                    b.HasOne("Serving.Registry.Database.LoggedModelRow", "Model")
+                        .WithMany("Parameters")
+                        .HasForeignKey("ModelId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+
+                    b.Navigation("Model");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelRow", b =>
+                {
+                    b.HasOne("Serving.Registry.Database.ExperimentRow", "Experiment")
+                        .WithMany()
+                        .HasForeignKey("ExperimentId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+
+                    b.Navigation("Experiment");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelTagRow", b =>
+                {
+                    b.HasOne("Serving.Registry.Database.LoggedModelRow", "Model")
+                        .WithMany("Tags")
+                        .HasForeignKey("ModelId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+
+                    b.Navigation("Model");
+                });
+
             modelBuilder.Entity("Serving.Registry.Database.MetricRow", b =>
                 {
                     b.HasOne("Serving.Registry.Database.RunRow", null)
@@ -600,10 +863,10 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         .IsRequired();
                 });
 
-            modelBuilder.Entity("Serving.Registry.Database.ParameterRow", b =>
+            modelBuilder.Entity("Serving.Registry.Database.ModelLinkRow", b =>
                 {
                     b.HasOne("Serving.Registry.Database.RunRow", "Run")
-                        .WithMany("Parameters")
+                        .WithMany("Models")
                         .HasForeignKey("RunId")
                         .OnDelete(DeleteBehavior.Cascade)
                         .IsRequired();
@@ -611,10 +874,21 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.Navigation("Run");
                 });
 
-            modelBuilder.Entity("Serving.Registry.Database.RunFileRow", b =>
+            modelBuilder.Entity("Serving.Registry.Database.ModelTagRow", b =>
+                {
+                    b.HasOne("Serving.Registry.Database.ModelRow", "Model")
+                        .WithMany("Tags")
+                        .HasForeignKey("ModelId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+
+                    b.Navigation("Model");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.ParameterRow", b =>
                 {
                     b.HasOne("Serving.Registry.Database.RunRow", "Run")
-                        .WithMany("Files")
+                        .WithMany("Parameters")
                         .HasForeignKey("RunId")
                         .OnDelete(DeleteBehavior.Cascade)
                         .IsRequired();
@@ -670,20 +944,36 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.Navigation("Version");
                 });
 
+            modelBuilder.Entity("Serving.Registry.Database.ExperimentRow", b =>
+                {
+                    b.Navigation("Tags");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelRow", b =>
+                {
+                    b.Navigation("Metrics");
+
+                    b.Navigation("Parameters");
+
+                    b.Navigation("Tags");
+                });
+
             modelBuilder.Entity("Serving.Registry.Database.ModelRow", b =>
                 {
                     b.Navigation("Aliases");
+
+                    b.Navigation("Tags");
 
                     b.Navigation("Versions");
                 });
 
             modelBuilder.Entity("Serving.Registry.Database.RunRow", b =>
                 {
-                    b.Navigation("Files");
-
                     b.Navigation("Inputs");
 
                     b.Navigation("LatestMetrics");
+
+                    b.Navigation("Models");
 
                     b.Navigation("Parameters");
 

@@ -10,7 +10,7 @@ using Serving.Registry.Database;
 namespace Serving.Registry.Database.Sqlite.Migrations
 {
     [DbContext(typeof(RegistryContext))]
-    [Migration("20261221071856_Initial")]
+    [Migration("20261221093635_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -87,12 +87,21 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.Property<int>("Id")
                         .HasColumnType("INTEGER");
 
+                    b.Property<string>("ArtifactLocation")
+                        .HasColumnType("TEXT");
+
                     b.Property<long>("CreatedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<bool>("IsDeleted")
                         .HasColumnType("INTEGER");
 
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasColumnType("TEXT");
+
+                    b.Property<long>("UpdatedAt")
+                        .HasColumnType("INTEGER");
 
                     b.HasKey("Id");
 
@@ -106,8 +115,48 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         {
                             Id = 0,
                             CreatedAt = 0L,
-                            Name = "Default"
+                            IsDeleted = false,
+                            Name = "Default",
+                            UpdatedAt = 0L
                         });
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.ExperimentTagRow", b =>
+                {
+                    b.Property<int>("ExperimentId")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Key")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Value")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("ExperimentId", "Key");
+
+                    b.ToTable("ExperimentTags");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.FileRow", b =>
+                {
+                    b.Property<string>("Path")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ArtifactKey")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Sha256")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("Size")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Path");
+
+                    b.ToTable("Files");
                 });
 
             modelBuilder.Entity("Serving.Registry.Database.InputRow", b =>
@@ -128,8 +177,14 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("Profile")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("RunId")
                         .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Schema")
                         .HasColumnType("TEXT");
 
                     b.Property<string>("Source")
@@ -140,11 +195,95 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("Tags")
+                        .HasColumnType("TEXT");
+
                     b.HasKey("Id");
 
                     b.HasIndex("RunId");
 
                     b.ToTable("Inputs");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.JobRow", b =>
+                {
+                    b.Property<long>("Position")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Activity")
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("Attempt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<bool>("CanMoveProduction")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("CreatedBy")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("EndedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Error")
+                        .HasColumnType("TEXT");
+
+                    b.Property<double>("Fraction")
+                        .HasColumnType("REAL");
+
+                    b.Property<string>("Id")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("Interruptions")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Model")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("NextAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Plan")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Result")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("RunId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Schedule")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ScheduleId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("StartedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("State")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<int?>("Version")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Position");
+
+                    b.HasIndex("Id")
+                        .IsUnique();
+
+                    b.HasIndex("State");
+
+                    b.ToTable("Jobs");
                 });
 
             modelBuilder.Entity("Serving.Registry.Database.LatestMetricRow", b =>
@@ -167,6 +306,119 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.HasKey("RunId", "Key");
 
                     b.ToTable("LatestMetrics");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelMetricRow", b =>
+                {
+                    b.Property<long>("Id")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER");
+
+                    b.Property<long>("At")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("DatasetDigest")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("DatasetName")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Key")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ModelId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("RunId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("Step")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<double?>("Value")
+                        .HasColumnType("REAL");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("ModelId", "Key");
+
+                    b.ToTable("LoggedModelMetrics");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelParameterRow", b =>
+                {
+                    b.Property<string>("ModelId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Key")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Value")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("ModelId", "Key");
+
+                    b.ToTable("LoggedModelParameters");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ArtifactUri")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("CreatedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<int>("ExperimentId")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("ModelType")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Name")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("SourceRunId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Status")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("UpdatedAt")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("ExperimentId");
+
+                    b.ToTable("LoggedModels");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelTagRow", b =>
+                {
+                    b.Property<string>("ModelId")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Key")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Value")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("ModelId", "Key");
+
+                    b.ToTable("LoggedModelTags");
                 });
 
             modelBuilder.Entity("Serving.Registry.Database.MetricRow", b =>
@@ -194,9 +446,36 @@ namespace Serving.Registry.Database.Sqlite.Migrations
 
                     b.HasKey("Id");
 
-                    b.HasIndex("RunId", "Key", "Step");
+                    b.HasIndex("RunId", "Key", "At");
 
                     b.ToTable("Metrics");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.ModelLinkRow", b =>
+                {
+                    b.Property<long>("Id")
+                        .ValueGeneratedOnAdd()
+                        .HasColumnType("INTEGER");
+
+                    b.Property<bool>("IsOutput")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("ModelId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("RunId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<long>("Step")
+                        .HasColumnType("INTEGER");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("RunId");
+
+                    b.ToTable("ModelLinks");
                 });
 
             modelBuilder.Entity("Serving.Registry.Database.ModelRow", b =>
@@ -207,6 +486,9 @@ namespace Serving.Registry.Database.Sqlite.Migrations
 
                     b.Property<long>("CreatedAt")
                         .HasColumnType("INTEGER");
+
+                    b.Property<string>("Description")
+                        .HasColumnType("TEXT");
 
                     b.Property<int>("LastVersion")
                         .HasColumnType("INTEGER");
@@ -227,6 +509,23 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         .IsUnique();
 
                     b.ToTable("Models");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.ModelTagRow", b =>
+                {
+                    b.Property<int>("ModelId")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("Key")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Value")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("ModelId", "Key");
+
+                    b.ToTable("ModelTags");
                 });
 
             modelBuilder.Entity("Serving.Registry.Database.ParameterRow", b =>
@@ -267,39 +566,22 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         });
                 });
 
-            modelBuilder.Entity("Serving.Registry.Database.RunFileRow", b =>
-                {
-                    b.Property<string>("RunId")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Path")
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Key")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<string>("Sha256")
-                        .IsRequired()
-                        .HasColumnType("TEXT");
-
-                    b.Property<long>("Size")
-                        .HasColumnType("INTEGER");
-
-                    b.HasKey("RunId", "Path");
-
-                    b.ToTable("RunFiles");
-                });
-
             modelBuilder.Entity("Serving.Registry.Database.RunRow", b =>
                 {
                     b.Property<string>("Id")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ArtifactUri")
+                        .IsRequired()
                         .HasColumnType("TEXT");
 
                     b.Property<long?>("EndedAt")
                         .HasColumnType("INTEGER");
 
                     b.Property<int>("ExperimentId")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<bool>("IsDeleted")
                         .HasColumnType("INTEGER");
 
                     b.Property<string>("Name")
@@ -383,14 +665,12 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         .HasColumnType("INTEGER");
 
                     b.Property<string>("ArtifactKey")
-                        .IsRequired()
                         .HasColumnType("TEXT");
 
                     b.Property<string>("ArtifactSha256")
-                        .IsRequired()
                         .HasColumnType("TEXT");
 
-                    b.Property<long>("ArtifactSize")
+                    b.Property<long?>("ArtifactSize")
                         .HasColumnType("INTEGER");
 
                     b.Property<long>("CreatedAt")
@@ -401,6 +681,9 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         .HasColumnType("TEXT");
 
                     b.Property<string>("Description")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Folder")
                         .HasColumnType("TEXT");
 
                     b.Property<int>("ModelId")
@@ -424,6 +707,9 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.Property<string>("RunId")
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("RunLink")
+                        .HasColumnType("TEXT");
+
                     b.Property<string>("Source")
                         .HasColumnType("TEXT");
 
@@ -433,6 +719,9 @@ namespace Serving.Registry.Database.Sqlite.Migrations
 
                     b.Property<long>("UpdatedAt")
                         .HasColumnType("INTEGER");
+
+                    b.Property<string>("WhyUnservable")
+                        .HasColumnType("TEXT");
 
                     b.HasKey("Id");
 
@@ -491,6 +780,17 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.Navigation("Model");
                 });
 
+            modelBuilder.Entity("Serving.Registry.Database.ExperimentTagRow", b =>
+                {
+                    b.HasOne("Serving.Registry.Database.ExperimentRow", "Experiment")
+                        .WithMany("Tags")
+                        .HasForeignKey("ExperimentId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+
+                    b.Navigation("Experiment");
+                });
+
             modelBuilder.Entity("Serving.Registry.Database.InputRow", b =>
                 {
                     b.HasOne("Serving.Registry.Database.RunRow", "Run")
@@ -513,6 +813,50 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.Navigation("Run");
                 });
 
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelMetricRow", b =>
+                {
+                    b.HasOne("Serving.Registry.Database.LoggedModelRow", "Model")
+                        .WithMany("Metrics")
+                        .HasForeignKey("ModelId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+
+                    b.Navigation("Model");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelParameterRow", b =>
+                {
+                    b.HasOne("Serving.Registry.Database.LoggedModelRow", "Model")
+                        .WithMany("Parameters")
+                        .HasForeignKey("ModelId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+
+                    b.Navigation("Model");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelRow", b =>
+                {
+                    b.HasOne("Serving.Registry.Database.ExperimentRow", "Experiment")
+                        .WithMany()
+                        .HasForeignKey("ExperimentId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+
+                    b.Navigation("Experiment");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelTagRow", b =>
+                {
+                    b.HasOne("Serving.Registry.Database.LoggedModelRow", "Model")
+                        .WithMany("Tags")
+                        .HasForeignKey("ModelId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+
+                    b.Navigation("Model");
+                });
+
             modelBuilder.Entity("Serving.Registry.Database.MetricRow", b =>
                 {
                     b.HasOne("Serving.Registry.Database.RunRow", null)
@@ -522,10 +866,10 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         .IsRequired();
                 });
 
-            modelBuilder.Entity("Serving.Registry.Database.ParameterRow", b =>
+            modelBuilder.Entity("Serving.Registry.Database.ModelLinkRow", b =>
                 {
                     b.HasOne("Serving.Registry.Database.RunRow", "Run")
-                        .WithMany("Parameters")
+                        .WithMany("Models")
                         .HasForeignKey("RunId")
                         .OnDelete(DeleteBehavior.Cascade)
                         .IsRequired();
@@ -533,10 +877,21 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.Navigation("Run");
                 });
 
-            modelBuilder.Entity("Serving.Registry.Database.RunFileRow", b =>
+            modelBuilder.Entity("Serving.Registry.Database.ModelTagRow", b =>
+                {
+                    b.HasOne("Serving.Registry.Database.ModelRow", "Model")
+                        .WithMany("Tags")
+                        .HasForeignKey("ModelId")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+
+                    b.Navigation("Model");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.ParameterRow", b =>
                 {
                     b.HasOne("Serving.Registry.Database.RunRow", "Run")
-                        .WithMany("Files")
+                        .WithMany("Parameters")
                         .HasForeignKey("RunId")
                         .OnDelete(DeleteBehavior.Cascade)
                         .IsRequired();
@@ -592,20 +947,36 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.Navigation("Version");
                 });
 
+            modelBuilder.Entity("Serving.Registry.Database.ExperimentRow", b =>
+                {
+                    b.Navigation("Tags");
+                });
+
+            modelBuilder.Entity("Serving.Registry.Database.LoggedModelRow", b =>
+                {
+                    b.Navigation("Metrics");
+
+                    b.Navigation("Parameters");
+
+                    b.Navigation("Tags");
+                });
+
             modelBuilder.Entity("Serving.Registry.Database.ModelRow", b =>
                 {
                     b.Navigation("Aliases");
+
+                    b.Navigation("Tags");
 
                     b.Navigation("Versions");
                 });
 
             modelBuilder.Entity("Serving.Registry.Database.RunRow", b =>
                 {
-                    b.Navigation("Files");
-
                     b.Navigation("Inputs");
 
                     b.Navigation("LatestMetrics");
+
+                    b.Navigation("Models");
 
                     b.Navigation("Parameters");
 

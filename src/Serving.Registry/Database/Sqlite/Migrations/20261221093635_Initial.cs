@@ -16,11 +16,60 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                 {
                     Id = table.Column<int>(type: "INTEGER", nullable: false),
                     Name = table.Column<string>(type: "TEXT", nullable: false),
-                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: false)
+                    ArtifactLocation = table.Column<string>(type: "TEXT", nullable: true),
+                    IsDeleted = table.Column<bool>(type: "INTEGER", nullable: false),
+                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false)
                 },
                 constraints: table =>
                 {
                     table.PrimaryKey("PK_Experiments", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "Files",
+                columns: table => new
+                {
+                    Path = table.Column<string>(type: "TEXT", nullable: false),
+                    ArtifactKey = table.Column<string>(type: "TEXT", nullable: false),
+                    Sha256 = table.Column<string>(type: "TEXT", nullable: false),
+                    Size = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_Files", x => x.Path);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "Jobs",
+                columns: table => new
+                {
+                    Position = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    Model = table.Column<string>(type: "TEXT", nullable: false),
+                    Plan = table.Column<string>(type: "TEXT", nullable: false),
+                    CanMoveProduction = table.Column<bool>(type: "INTEGER", nullable: false),
+                    CreatedBy = table.Column<string>(type: "TEXT", nullable: false),
+                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    Schedule = table.Column<string>(type: "TEXT", nullable: true),
+                    ScheduleId = table.Column<string>(type: "TEXT", nullable: true),
+                    NextAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    State = table.Column<string>(type: "TEXT", nullable: false),
+                    Attempt = table.Column<int>(type: "INTEGER", nullable: false),
+                    Interruptions = table.Column<int>(type: "INTEGER", nullable: false),
+                    StartedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    EndedAt = table.Column<long>(type: "INTEGER", nullable: true),
+                    Activity = table.Column<string>(type: "TEXT", nullable: true),
+                    Fraction = table.Column<double>(type: "REAL", nullable: false),
+                    Version = table.Column<int>(type: "INTEGER", nullable: true),
+                    RunId = table.Column<string>(type: "TEXT", nullable: true),
+                    Result = table.Column<string>(type: "TEXT", nullable: true),
+                    Error = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_Jobs", x => x.Position);
                 });
 
             migrationBuilder.CreateTable(
@@ -30,6 +79,7 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     Id = table.Column<int>(type: "INTEGER", nullable: false)
                         .Annotation("Sqlite:Autoincrement", true),
                     Name = table.Column<string>(type: "TEXT", nullable: false),
+                    Description = table.Column<string>(type: "TEXT", nullable: true),
                     CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
                     UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false),
                     LastVersion = table.Column<int>(type: "INTEGER", nullable: false),
@@ -71,12 +121,58 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                 });
 
             migrationBuilder.CreateTable(
+                name: "ExperimentTags",
+                columns: table => new
+                {
+                    Key = table.Column<string>(type: "TEXT", nullable: false),
+                    ExperimentId = table.Column<int>(type: "INTEGER", nullable: false),
+                    Value = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ExperimentTags", x => new { x.ExperimentId, x.Key });
+                    table.ForeignKey(
+                        name: "FK_ExperimentTags_Experiments_ExperimentId",
+                        column: x => x.ExperimentId,
+                        principalTable: "Experiments",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Cascade);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "LoggedModels",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    ExperimentId = table.Column<int>(type: "INTEGER", nullable: false),
+                    Name = table.Column<string>(type: "TEXT", nullable: false),
+                    ArtifactUri = table.Column<string>(type: "TEXT", nullable: false),
+                    ModelType = table.Column<string>(type: "TEXT", nullable: true),
+                    SourceRunId = table.Column<string>(type: "TEXT", nullable: true),
+                    Status = table.Column<string>(type: "TEXT", nullable: false),
+                    CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
+                    UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_LoggedModels", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_LoggedModels_Experiments_ExperimentId",
+                        column: x => x.ExperimentId,
+                        principalTable: "Experiments",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Cascade);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Runs",
                 columns: table => new
                 {
                     Id = table.Column<string>(type: "TEXT", nullable: false),
                     Name = table.Column<string>(type: "TEXT", nullable: false),
                     ExperimentId = table.Column<int>(type: "INTEGER", nullable: false),
+                    ArtifactUri = table.Column<string>(type: "TEXT", nullable: false),
+                    IsDeleted = table.Column<bool>(type: "INTEGER", nullable: false),
                     User = table.Column<string>(type: "TEXT", nullable: false),
                     Status = table.Column<string>(type: "TEXT", nullable: false),
                     StartedAt = table.Column<long>(type: "INTEGER", nullable: false),
@@ -122,6 +218,89 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                 });
 
             migrationBuilder.CreateTable(
+                name: "ModelTags",
+                columns: table => new
+                {
+                    Key = table.Column<string>(type: "TEXT", nullable: false),
+                    ModelId = table.Column<int>(type: "INTEGER", nullable: false),
+                    Value = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ModelTags", x => new { x.ModelId, x.Key });
+                    table.ForeignKey(
+                        name: "FK_ModelTags_Models_ModelId",
+                        column: x => x.ModelId,
+                        principalTable: "Models",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Cascade);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "LoggedModelMetrics",
+                columns: table => new
+                {
+                    Id = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    ModelId = table.Column<string>(type: "TEXT", nullable: false),
+                    DatasetName = table.Column<string>(type: "TEXT", nullable: true),
+                    DatasetDigest = table.Column<string>(type: "TEXT", nullable: true),
+                    RunId = table.Column<string>(type: "TEXT", nullable: false),
+                    Key = table.Column<string>(type: "TEXT", nullable: false),
+                    Value = table.Column<double>(type: "REAL", nullable: true),
+                    Step = table.Column<long>(type: "INTEGER", nullable: false),
+                    At = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_LoggedModelMetrics", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_LoggedModelMetrics_LoggedModels_ModelId",
+                        column: x => x.ModelId,
+                        principalTable: "LoggedModels",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Cascade);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "LoggedModelParameters",
+                columns: table => new
+                {
+                    Key = table.Column<string>(type: "TEXT", nullable: false),
+                    ModelId = table.Column<string>(type: "TEXT", nullable: false),
+                    Value = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_LoggedModelParameters", x => new { x.ModelId, x.Key });
+                    table.ForeignKey(
+                        name: "FK_LoggedModelParameters_LoggedModels_ModelId",
+                        column: x => x.ModelId,
+                        principalTable: "LoggedModels",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Cascade);
+                });
+
+            migrationBuilder.CreateTable(
+                name: "LoggedModelTags",
+                columns: table => new
+                {
+                    Key = table.Column<string>(type: "TEXT", nullable: false),
+                    ModelId = table.Column<string>(type: "TEXT", nullable: false),
+                    Value = table.Column<string>(type: "TEXT", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_LoggedModelTags", x => new { x.ModelId, x.Key });
+                    table.ForeignKey(
+                        name: "FK_LoggedModelTags_LoggedModels_ModelId",
+                        column: x => x.ModelId,
+                        principalTable: "LoggedModels",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Cascade);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Inputs",
                 columns: table => new
                 {
@@ -132,7 +311,10 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     Digest = table.Column<string>(type: "TEXT", nullable: false),
                     Source = table.Column<string>(type: "TEXT", nullable: false),
                     SourceType = table.Column<string>(type: "TEXT", nullable: false),
-                    Context = table.Column<string>(type: "TEXT", nullable: false)
+                    Context = table.Column<string>(type: "TEXT", nullable: false),
+                    Schema = table.Column<string>(type: "TEXT", nullable: true),
+                    Profile = table.Column<string>(type: "TEXT", nullable: true),
+                    Tags = table.Column<string>(type: "TEXT", nullable: true)
                 },
                 constraints: table =>
                 {
@@ -190,6 +372,28 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                 });
 
             migrationBuilder.CreateTable(
+                name: "ModelLinks",
+                columns: table => new
+                {
+                    Id = table.Column<long>(type: "INTEGER", nullable: false)
+                        .Annotation("Sqlite:Autoincrement", true),
+                    RunId = table.Column<string>(type: "TEXT", nullable: false),
+                    ModelId = table.Column<string>(type: "TEXT", nullable: false),
+                    IsOutput = table.Column<bool>(type: "INTEGER", nullable: false),
+                    Step = table.Column<long>(type: "INTEGER", nullable: false)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_ModelLinks", x => x.Id);
+                    table.ForeignKey(
+                        name: "FK_ModelLinks_Runs_RunId",
+                        column: x => x.RunId,
+                        principalTable: "Runs",
+                        principalColumn: "Id",
+                        onDelete: ReferentialAction.Cascade);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "Parameters",
                 columns: table => new
                 {
@@ -202,27 +406,6 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     table.PrimaryKey("PK_Parameters", x => new { x.RunId, x.Key });
                     table.ForeignKey(
                         name: "FK_Parameters_Runs_RunId",
-                        column: x => x.RunId,
-                        principalTable: "Runs",
-                        principalColumn: "Id",
-                        onDelete: ReferentialAction.Cascade);
-                });
-
-            migrationBuilder.CreateTable(
-                name: "RunFiles",
-                columns: table => new
-                {
-                    RunId = table.Column<string>(type: "TEXT", nullable: false),
-                    Path = table.Column<string>(type: "TEXT", nullable: false),
-                    Key = table.Column<string>(type: "TEXT", nullable: false),
-                    Sha256 = table.Column<string>(type: "TEXT", nullable: false),
-                    Size = table.Column<long>(type: "INTEGER", nullable: false)
-                },
-                constraints: table =>
-                {
-                    table.PrimaryKey("PK_RunFiles", x => new { x.RunId, x.Path });
-                    table.ForeignKey(
-                        name: "FK_RunFiles_Runs_RunId",
                         column: x => x.RunId,
                         principalTable: "Runs",
                         principalColumn: "Id",
@@ -260,10 +443,13 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     Move = table.Column<long>(type: "INTEGER", nullable: false),
                     Source = table.Column<string>(type: "TEXT", nullable: true),
                     RunId = table.Column<string>(type: "TEXT", nullable: true),
+                    RunLink = table.Column<string>(type: "TEXT", nullable: true),
                     Description = table.Column<string>(type: "TEXT", nullable: true),
-                    ArtifactKey = table.Column<string>(type: "TEXT", nullable: false),
-                    ArtifactSha256 = table.Column<string>(type: "TEXT", nullable: false),
-                    ArtifactSize = table.Column<long>(type: "INTEGER", nullable: false),
+                    Folder = table.Column<string>(type: "TEXT", nullable: true),
+                    WhyUnservable = table.Column<string>(type: "TEXT", nullable: true),
+                    ArtifactKey = table.Column<string>(type: "TEXT", nullable: true),
+                    ArtifactSha256 = table.Column<string>(type: "TEXT", nullable: true),
+                    ArtifactSize = table.Column<long>(type: "INTEGER", nullable: true),
                     OriginalKey = table.Column<string>(type: "TEXT", nullable: true),
                     OriginalSha256 = table.Column<string>(type: "TEXT", nullable: true),
                     OriginalSize = table.Column<long>(type: "INTEGER", nullable: true),
@@ -333,8 +519,8 @@ namespace Serving.Registry.Database.Sqlite.Migrations
 
             migrationBuilder.InsertData(
                 table: "Experiments",
-                columns: new[] { "Id", "CreatedAt", "Name" },
-                values: new object[] { 0, 0L, "Default" });
+                columns: new[] { "Id", "ArtifactLocation", "CreatedAt", "IsDeleted", "Name", "UpdatedAt" },
+                values: new object[] { 0, null, 0L, false, "Default", 0L });
 
             migrationBuilder.InsertData(
                 table: "Revision",
@@ -363,9 +549,35 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                 column: "RunId");
 
             migrationBuilder.CreateIndex(
-                name: "IX_Metrics_RunId_Key_Step",
+                name: "IX_Jobs_Id",
+                table: "Jobs",
+                column: "Id",
+                unique: true);
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Jobs_State",
+                table: "Jobs",
+                column: "State");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LoggedModelMetrics_ModelId_Key",
+                table: "LoggedModelMetrics",
+                columns: new[] { "ModelId", "Key" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_LoggedModels_ExperimentId",
+                table: "LoggedModels",
+                column: "ExperimentId");
+
+            migrationBuilder.CreateIndex(
+                name: "IX_Metrics_RunId_Key_At",
                 table: "Metrics",
-                columns: new[] { "RunId", "Key", "Step" });
+                columns: new[] { "RunId", "Key", "At" });
+
+            migrationBuilder.CreateIndex(
+                name: "IX_ModelLinks_RunId",
+                table: "ModelLinks",
+                column: "RunId");
 
             migrationBuilder.CreateIndex(
                 name: "IX_Models_Name",
@@ -411,22 +623,43 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                 name: "Changes");
 
             migrationBuilder.DropTable(
+                name: "ExperimentTags");
+
+            migrationBuilder.DropTable(
+                name: "Files");
+
+            migrationBuilder.DropTable(
                 name: "Inputs");
+
+            migrationBuilder.DropTable(
+                name: "Jobs");
 
             migrationBuilder.DropTable(
                 name: "LatestMetrics");
 
             migrationBuilder.DropTable(
+                name: "LoggedModelMetrics");
+
+            migrationBuilder.DropTable(
+                name: "LoggedModelParameters");
+
+            migrationBuilder.DropTable(
+                name: "LoggedModelTags");
+
+            migrationBuilder.DropTable(
                 name: "Metrics");
+
+            migrationBuilder.DropTable(
+                name: "ModelLinks");
+
+            migrationBuilder.DropTable(
+                name: "ModelTags");
 
             migrationBuilder.DropTable(
                 name: "Parameters");
 
             migrationBuilder.DropTable(
                 name: "Revision");
-
-            migrationBuilder.DropTable(
-                name: "RunFiles");
 
             migrationBuilder.DropTable(
                 name: "RunTags");
@@ -436,6 +669,9 @@ namespace Serving.Registry.Database.Sqlite.Migrations
 
             migrationBuilder.DropTable(
                 name: "VersionTags");
+
+            migrationBuilder.DropTable(
+                name: "LoggedModels");
 
             migrationBuilder.DropTable(
                 name: "Versions");

@@ -1,0 +1,44 @@
+using System.Text;
+using System.Text.Json;
+using Serving.Formats;
+using Serving.Inference;
+using Serving.Inference.Schema;
+using YamlDotNet.Serialization;
+
+namespace Serving.Lifecycle.Mlflow;
+
+/// <summary>The MLmodel file that makes one of our model files a folder that MLflow's clients can describe.</summary>
+internal static class MlflowManifest
+{
+    public const string FileName = "MLmodel";
+
+    public static byte[] Write(Model model, string? runId)
+    {
+        var inputs = model.Schema.Fields.Select(field => Column(field.Name, TypeOf(field.Type)));
+        var output = Column("prediction", model.Output.IsClassifier ? "string" : "double");
+        var manifest = new
+        {
+            flavors = new { serving = new { data = ModelImporter.BundledModel } },
+            run_id = runId,
+            signature = new
+            {
+                inputs = JsonSerializer.Serialize(inputs),
+                outputs = JsonSerializer.Serialize(new[] { output }),
+            },
+        };
+        var yaml = new SerializerBuilder()
+            .WithQuotingNecessaryStrings()
+            .ConfigureDefaultValuesHandling(DefaultValuesHandling.OmitNull)
+            .Build();
+        return Encoding.UTF8.GetBytes(yaml.Serialize(manifest));
+    }
+
+    private static object Column(string name, string type) => new { type, name, required = true };
+
+    private static string TypeOf(InputType type) => type switch
+    {
+        InputType.Number => "double",
+        InputType.Boolean => "boolean",
+        _ => "string",
+    };
+}

@@ -1,0 +1,75 @@
+using System.Linq.Expressions;
+using Microsoft.EntityFrameworkCore;
+
+namespace Serving.Registry.Search;
+
+internal enum KeyKind
+{
+    Attribute,
+    Metric,
+    Parameter,
+    Tag,
+    Dataset,
+}
+
+internal sealed record SearchKey(KeyKind Kind, string Name, DatasetKey? Dataset = null);
+
+/// <summary>One comparison of a filter, as tests for the database to run. What is absent fails every one.</summary>
+/// <param name="Operator">In upper case.</param>
+/// <param name="Value">A string, a double or an array of strings.</param>
+/// <param name="Source">The clause as it was written.</param>
+internal sealed record Clause(SearchKey Key, string Operator, object Value, string Source)
+{
+    // The analyzers' alternatives to ToLower have no SQL translation.
+#pragma warning disable CA1304, CA1311
+    public Expression<Func<string?, bool>> TextTest() => (Operator, Value) switch
+    {
+        ("=", string value) => text => text == value,
+        ("!=", string value) => text => text != null && text != value,
+        ("LIKE", string pattern) => text => EF.Functions.Like(text, pattern),
+        ("ILIKE", string pattern) => text => EF.Functions.Like(text!.ToLower(), pattern.ToLower()),
+        ("IN", string[] values) => text => Enumerable.Contains(values, text),
+        ("NOT IN", string[] values) => text => text != null && !Enumerable.Contains(values, text),
+        _ => throw Refuse("is text: compare it with a quoted string by =, !=, LIKE or ILIKE, or with a list by IN"),
+    };
+#pragma warning restore CA1304, CA1311
+
+    public Expression<Func<double?, bool>> NumberTest() => Compare<double>(Number);
+
+    /// <summary>The number is milliseconds since 1970.</summary>
+    public Expression<Func<DateTimeOffset?, bool>> TimeTest()
+    {
+        var first = DateTimeOffset.MinValue.ToUnixTimeMilliseconds();
+        var last = DateTimeOffset.MaxValue.ToUnixTimeMilliseconds();
+        return Compare(DateTimeOffset.FromUnixTimeMilliseconds((long)Math.Clamp(Number, first, last)));
+    }
+
+    public RegistryException Refuse(string reason) =>
+        RegistryException.Invalid($"In the filter's clause {Wording.Quote(Source)}, the key {reason}.");
+
+    private double Number => Value as double? ?? throw NotNumeric();
+
+    private Expression<Func<T?, bool>> Compare<T>(T value)
+        where T : struct
+    {
+        // Read from a closure, the value becomes a parameter, and the query is compiled once for all values.
+        Expression<Func<T?>> bound = () => value;
+        var actual = Expression.Parameter(typeof(T?));
+        var comparison = Operator switch
+        {
+            "=" => Expression.Equal(actual, bound.Body),
+            "!=" => Expression.AndAlso(
+                Expression.NotEqual(actual, Expression.Constant(null, typeof(T?))),
+                Expression.NotEqual(actual, bound.Body)),
+            "<" => Expression.LessThan(actual, bound.Body),
+            "<=" => Expression.LessThanOrEqual(actual, bound.Body),
+            ">" => Expression.GreaterThan(actual, bound.Body),
+            ">=" => Expression.GreaterThanOrEqual(actual, bound.Body),
+            _ => throw NotNumeric(),
+        };
+        return Expression.Lambda<Func<T?, bool>>(comparison, actual);
+    }
+
+    private RegistryException NotNumeric() =>
+        Refuse("is a number: compare it with one that has no quotes, by =, !=, <, <=, > or >=");
+}

@@ -3,6 +3,7 @@ using System.Globalization;
 using Serving.Benchmarks;
 using Serving.Benchmarks.Engines;
 using Serving.Benchmarks.Files;
+using Serving.Benchmarks.Tracking;
 using Serving.Benchmarks.Training;
 
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
@@ -27,7 +28,10 @@ if (args is [Lineup.ChildCommand, var cache, var model])
 
 try
 {
-    var root = new RootCommand("Measures Serving beside its peers.") { new EnginesCommand(), new ScoreCommand() };
+    var root = new RootCommand("Measures Serving beside its peers.")
+    {
+        new EnginesCommand(), new ScoreCommand(), new SearchCommand(),
+    };
     return root.Parse(args).Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
 }
 catch (BenchmarkException error)

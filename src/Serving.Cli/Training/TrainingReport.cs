@@ -11,7 +11,7 @@ internal static class TrainingReport
 {
     public static void Write(Invocation call, IReadOnlyList<TrainedVersion> trained, IEnumerable<string> dataWarnings)
     {
-        var (version, run, result) = trained[0];
+        var (version, run, result, _) = trained[0];
         var warnings = trained.SelectMany(each => each.Result.Warnings).Distinct().ToList();
         Terminal.Warn(warnings);
         var report = new

@@ -26,6 +26,8 @@ public sealed record ModelOutput
     /// <summary>When set, this decides: the class is positive where its probability is at least this.</summary>
     public double? Threshold { get; init; }
 
+    public MlflowReply MlflowReply { get; init; } = MlflowReply.Default;
+
     public bool IsClassifier => !Labels.IsEmpty;
 
     internal IEnumerable<int> Columns => Prediction is { } column ? Probabilities.Add(column) : Probabilities;
@@ -78,5 +80,7 @@ public sealed record ModelOutput
         InvalidModelException.ThrowUnless(
             Threshold is null || (Threshold is >= 0 and <= 1 && Probabilities.Length == 2),
             "A threshold lies between 0 and 1, and needs a model that gives the probabilities of two classes.");
+        InvalidModelException.ThrowUnless(
+            MlflowReply.Fits(this), "The model's reply to MLflow's callers needs a result that it does not give.");
     }
 }

@@ -2,6 +2,7 @@ using Serving.Registry;
 using Serving.Server.Access;
 using Serving.Server.Bulk;
 using Serving.Server.Hosting;
+using Serving.Server.Invocations;
 using Serving.Server.Routing;
 
 namespace Serving.Server;
@@ -28,6 +29,8 @@ public sealed class ModelServer : IAsyncDisposable
 
     /// <summary>Whether scoring and metrics are answered without a token.</summary>
     public bool ScoringIsOpen => Services.GetRequiredService<AccessPolicy>().ScoringIsOpen;
+
+    internal static string Release { get; } = typeof(ModelServer).Assembly.GetName().Version!.ToString(fieldCount: 3);
 
     internal IServiceProvider Services => application.Services;
 
@@ -65,6 +68,7 @@ public sealed class ModelServer : IAsyncDisposable
         {
             var mapping = Task.Run(() => ServerApplication.MapRoutes(application), CancellationToken.None);
             await Task.WhenAll(StartRoutingAsync(application.Services, opening, cancellation), mapping);
+            ScoringServerApi.RequireModel(options.Model, application.Services.GetRequiredService<Router>());
             ServerApplication.UseMiddleware(application);
             await application.StartAsync(cancellation);
             return new ModelServer(application, listeners);

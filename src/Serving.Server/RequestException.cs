@@ -17,7 +17,7 @@ internal sealed class RequestException(int status, string message, Exception? ca
     public static RequestException? From(Exception error) => error switch
     {
         RequestException refusal => refusal,
-        InvalidInputException or InvalidModelException => Invalid(error.Message),
+        InvalidInputException or InvalidModelException => new(Status400BadRequest, error.Message, error),
         BadHttpRequestException request => new(request.StatusCode, error.Message),
         VersionLoadException { IsUnservable: true } => new(Status409Conflict, error.Message, error),
         VersionLoadException => new(Status503ServiceUnavailable, error.Message, error),

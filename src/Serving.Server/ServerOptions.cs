@@ -1,3 +1,4 @@
+using Serving.Registry;
 using Serving.Server.Jobs;
 
 namespace Serving.Server;
@@ -16,6 +17,9 @@ public sealed record ServerOptions
 
     /// <summary>The gRPC port; 0 picks a free one.</summary>
     public int GrpcPort { get; init; } = 8081;
+
+    /// <summary>What <c>/invocations</c> scores. It must exist at the start, and then follows promotions.</summary>
+    public ModelUri? Model { get; init; }
 
     /// <summary>Scoring and metrics need no token, even on an address other than loopback.</summary>
     public bool OpenScoring { get; init; }

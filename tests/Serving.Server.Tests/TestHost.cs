@@ -3,6 +3,7 @@ using Grpc.Net.Client;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Serving.Inference;
+using Serving.Inference.Files;
 using Serving.Lifecycle.Versions;
 using Serving.Registry;
 using Serving.Server.Routing;
@@ -85,6 +86,10 @@ internal sealed class TestHost : IAsyncDisposable
 
     public Task<ModelVersion> RegisterAsync(string name, Model model, Stage stage) =>
         new VersionManager(Registry).RegisterAsync(new NewVersion(name) { Stage = stage }, model, "tester");
+
+    /// <summary>Registers a version through the running server, which knows it at once, and gives its number.</summary>
+    public async Task<int> AddVersionAsync(string name, Model model) => (await SendAsync(
+        HttpMethod.Post, $"/admin/models/{name}/versions", new ByteArrayContent(ModelFile.Write(model)))).Version;
 
     /// <summary>Cuts short the file of a version of "price".</summary>
     /// <returns>What puts it right again.</returns>

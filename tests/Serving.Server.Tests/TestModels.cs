@@ -14,6 +14,14 @@ internal static class TestModels
         return builder.Build(ModelOutput.Regression(builder.Add(new LinearStep([size], [factor], [0]))[0]));
     }
 
+    /// <summary>Predicts the second label with the probability x.</summary>
+    public static Model Coin(MlflowReply reply, params string[] labels)
+    {
+        var builder = new ModelBuilder();
+        var probabilities = builder.WithComplement(builder.AddInput(new InputField("x")));
+        return builder.Build(ModelOutput.Classification(labels, probabilities) with { MlflowReply = reply });
+    }
+
     /// <summary>A classifier with an input of each type, and a category that looks like a number.</summary>
     public static Model Churn()
     {

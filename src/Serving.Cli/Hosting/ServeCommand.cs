@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Runtime;
 using Serving.Cli.Jobs;
 using Serving.Cli.Output;
+using Serving.Registry;
 using Serving.Server;
 
 namespace Serving.Cli.Hosting;
@@ -32,6 +33,9 @@ internal sealed class ServeCommand : Subcommand
     private readonly Option<bool> demo =
         new("--demo") { Description = "Train two versions on synthetic data, and print commands to try" };
 
+    private readonly Option<string> model =
+        new("--model") { Description = "What /invocations scores, such as models:/churn/Production", HelpName = "URI" };
+
     private readonly Option<bool> openScoring =
         new("--open-scoring") { Description = "Score and show metrics without a token, on any address" };
 
@@ -45,7 +49,7 @@ internal sealed class ServeCommand : Subcommand
 
     public ServeCommand()
         : base("serve", "Serve the registered models over REST and gRPC") =>
-        Declare([host, port, grpcPort, demo, openScoring, requireToken, allowedHosts, .. jobs.All]);
+        Declare([host, port, grpcPort, demo, model, openScoring, requireToken, allowedHosts, .. jobs.All]);
 
     protected override async Task RunAsync(Invocation call)
     {
@@ -72,6 +76,7 @@ internal sealed class ServeCommand : Subcommand
         Host = call.Get(host)!,
         Port = call.Get(port),
         GrpcPort = call.Get(grpcPort),
+        Model = call.Get(model) is { } uri ? ModelUri.Parse(uri) : null,
         OpenScoring = call.Get(openScoring),
         RequireToken = call.Get(requireToken),
         AllowedHosts = call.GetList(allowedHosts),

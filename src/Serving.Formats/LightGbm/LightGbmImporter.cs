@@ -45,6 +45,12 @@ internal static class LightGbmImporter
         return new ImportedModel(builder.Build(AddOutput(builder, scores, objective)), Name)
         {
             Notes = [.. inputs.Notes, .. custom],
+            Reply = KindOf(objective[0]) switch
+            {
+                Kind.Binary => MlflowReply.Of(ResultKind.Probability, classIndex: 1),
+                Kind.Softmax or Kind.OneAgainstAll => MlflowReply.Of(ResultKind.Probabilities),
+                _ => MlflowReply.Default,
+            },
         };
     });
 

@@ -1,5 +1,6 @@
 using System.Text;
 using Serving.Formats.Sources;
+using Serving.Formats.XGBoost;
 using Serving.Inference;
 using Serving.Inference.Schema;
 using YamlDotNet.Core;
@@ -32,16 +33,38 @@ internal static class MlflowImporter
 
         var files = folder.Folder(path);
         Damage.Unless(!Recognises(files), "It holds another MLflow model.");
-        var imported = files.Files.Count > 0
-            ? FormatDetection.Import(files)
-            : FormatDetection.ImportFile(folder.Read(path));
+        var xgboost = Child(flavours, "xgboost");
+        var imported = files.Files.Count > 0 ? FormatDetection.Import(files) : ImportFile(folder.Read(path), xgboost);
         var signature = MlflowSignature.Parse(Child(Child(manifest, "signature"), "inputs")?.ToString());
+        var model = signature?.ApplyTo(imported.Model) ?? imported.Model;
+        var reply = xgboost is not null && DeclaresParams(manifest)
+            ? MlflowReply.Unavailable("The model's signature has params, which change what XGBoost would give.")
+            : signature?.ApplyTo(imported.Reply) ?? imported.Reply;
         return imported with
         {
             Format = $"{Name} ({imported.Format})",
-            Model = signature?.ApplyTo(imported.Model) ?? imported.Model,
+            Model = new Model(model.Schema, model.Steps, model.Output with { MlflowReply = reply }),
+            Notes = reply.Shortfall is "" ? imported.Notes : imported.Notes.Add($"On /invocations: {reply.Shortfall}"),
         };
     });
+
+    private static ImportedModel ImportFile(byte[] content, YamlNode? xgboost) =>
+        xgboost is not null && XGBoostImporter.Recognises(content)
+            ? XGBoostImporter.Import(content, ClassOf(xgboost))
+            : FormatDetection.ImportFile(content);
+
+    // Before 1.22, MLflow logged only boosters and named no class.
+    private static PythonClass ClassOf(YamlNode xgboost) => Child(xgboost, "model_class")?.ToString() switch
+    {
+        null => PythonClass.Booster,
+        var name when name.EndsWith("Booster", StringComparison.Ordinal) => PythonClass.Booster,
+        var name when name.EndsWith("Classifier", StringComparison.Ordinal) => PythonClass.Classifier,
+        _ => PythonClass.Regressor,
+    };
+
+    // MLflow passes these, with their defaults, to XGBoost's predict. Its other flavours here ignore them.
+    private static bool DeclaresParams(YamlNode manifest) =>
+        Child(Child(manifest, "signature"), "params")?.ToString() is not (null or "" or "null" or "[]");
 
     private static InvalidModelException Unreadable(YamlMappingNode flavours)
     {

@@ -8,7 +8,7 @@ using Serving.Inference.Steps;
 namespace Serving.Formats.Mlflow;
 
 /// <summary>The input columns that an MLflow model declares. MLflow converts each request to these.</summary>
-internal sealed class MlflowSignature(MlflowSignature.Column[] columns, string? tensorType)
+internal sealed class MlflowSignature(MlflowSignature.Column[] columns, string? tensorType, bool hasTensors)
 {
     /// <summary>Null where the model declares nothing.</summary>
     public static MlflowSignature? Parse(string? json)
@@ -19,13 +19,20 @@ internal sealed class MlflowSignature(MlflowSignature.Column[] columns, string? 
         }
 
         JsonElement[] inputs = [.. PythonJson.Parse(Encoding.UTF8.GetBytes(json)).EnumerateArray()];
+        var hasTensors = inputs.Any(input => input.Optional("tensor-spec") is not null);
         if (inputs is [var only] && only.Required("type").ToText() is "tensor" or "array" or "sparkml_vector")
         {
-            return new([], TypeOf(only));
+            return new([], TypeOf(only), hasTensors);
         }
 
-        return new([.. inputs.Select(input => new Column(input.Optional("name")?.ToText(), TypeOf(input)))], null);
+        var columns = inputs.Select(input => new Column(input.Optional("name")?.ToText(), TypeOf(input)));
+        return new([.. columns], tensorType: null, hasTensors);
     }
+
+    /// <summary>With a signature, the model gets a data frame or tensors whatever the request holds.</summary>
+    public MlflowReply ApplyTo(MlflowReply reply) => reply.Layout == ReplyLayout.AsRequested
+        ? reply with { Layout = hasTensors ? ReplyLayout.Tensors : ReplyLayout.Records }
+        : reply;
 
     /// <summary>The same model with the signature's names, booleans and rounding to floats.</summary>
     public Model ApplyTo(Model model)

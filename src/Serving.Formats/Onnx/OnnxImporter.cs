@@ -35,6 +35,7 @@ internal static class OnnxImporter
         return new ImportedModel(new Model(schema, model.Steps, model.Output), Describe(file))
         {
             Notes = [.. columns.Notes.Distinct()],
+            Reply = OutputResults.Describe(file, results, model.Output),
         };
     });
 

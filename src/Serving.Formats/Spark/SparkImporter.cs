@@ -37,7 +37,11 @@ internal static class SparkImporter
             frame.Notes.Add($"The stages after the last model are left out: {ClassesOf(later)}.");
         }
 
-        return new ImportedModel(model, $"{Name} {root.Version}") { Notes = [.. frame.Notes.Distinct()] };
+        return new ImportedModel(model, $"{Name} {root.Version}")
+        {
+            Notes = [.. frame.Notes.Distinct()],
+            Reply = PredictionColumn.Describe(transforms, last, output),
+        };
     });
 
     /// <summary>Makes the error for something that shows only once the stages before it are converted.</summary>

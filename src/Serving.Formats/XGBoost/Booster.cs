@@ -50,6 +50,9 @@ internal sealed record Booster
 
     public static InvalidModelException Unknown(string kind) =>
         new($"The XGBoost booster {UserText.Quote(kind)} is not supported. Use gbtree, dart or gblinear.");
+
+    /// <summary>Without the attributes that only the scikit-learn classes heed, such as the best iteration.</summary>
+    public Booster AsPlainBooster() => this with { Attributes = [] };
 }
 
 /// <summary>A node whose <paramref name="Left"/> is -1 is a leaf. The root is the first node.</summary>

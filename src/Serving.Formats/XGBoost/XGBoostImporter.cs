@@ -22,7 +22,8 @@ internal static class XGBoostImporter
     public static bool IsDump(ReadOnlySpan<byte> content) => content.StartsWith("booster[0]:"u8)
         || (Json(content) is [(byte)'[', ..] && content.IndexOf("nodeid"u8) > 0);
 
-    public static ImportedModel Import(byte[] content) => Damage.Guard(Name, () =>
+    /// <param name="loadedAs">The Python class that would load the file, where that is known.</param>
+    public static ImportedModel Import(byte[] content, PythonClass? loadedAs = null) => Damage.Guard(Name, () =>
     {
         var (booster, encoding) = content switch
         {
@@ -33,12 +34,19 @@ internal static class XGBoostImporter
         };
         var notes = new List<string>();
         var version = booster.Version.Major == 0 ? "0.x" : booster.Version.ToString();
-        return new ImportedModel(Convert(booster, notes), $"{Name} {version} {encoding}") { Notes = [.. notes] };
+        var model = Convert(loadedAs == PythonClass.Booster ? booster.AsPlainBooster() : booster, loadedAs, notes);
+        return new ImportedModel(model, $"{Name} {version} {encoding}")
+        {
+            Notes = [.. notes],
+            Reply = loadedAs == PythonClass.Classifier
+                ? MlflowReply.Default
+                : new XGBoostObjective(booster).BoosterReply(model.Output),
+        };
     });
 
     private static ReadOnlySpan<byte> Json(ReadOnlySpan<byte> content) => content.TrimStart("\uFEFF \t\r\n"u8);
 
-    private static Model Convert(Booster booster, List<string> notes)
+    private static Model Convert(Booster booster, PythonClass? loadedAs, List<string> notes)
     {
         var objective = new XGBoostObjective(booster);
         RequireSupported(booster, objective);
@@ -52,7 +60,15 @@ internal static class XGBoostImporter
         var margins = booster.LinearWeights is { } weights
             ? AddLinear(builder, columns, weights, objective.BaseMargins())
             : new XGBoostTrees(booster, builder, columns).Add(objective.BaseMargins(), notes);
-        return builder.Build(objective.AddOutput(builder, margins, settings));
+        var output = objective.AddOutput(builder, margins, settings);
+        if (loadedAs == PythonClass.Classifier && output is { IsClassifier: false, Prediction: { } value })
+        {
+            // XGBClassifier compares whatever its objective gives with a half, even a raw margin.
+            var isPositive = builder.Apply(Operation.Less, builder.Constant(0.5), value);
+            output = ModelOutput.Classification(ClassIndices.Labels(2), []) with { Prediction = isPositive };
+        }
+
+        return builder.Build(output);
     }
 
     private static void RequireSupported(Booster booster, XGBoostObjective objective)

@@ -67,6 +67,15 @@ internal sealed class XGBoostObjective(Booster booster)
         }
     }
 
+    /// <summary>What Booster.predict gives.</summary>
+    public MlflowReply BoosterReply(ModelOutput output) => booster.Objective switch
+    {
+        _ when !output.IsClassifier => MlflowReply.Default,
+        "multi:softprob" => MlflowReply.Of(ResultKind.Probabilities),
+        "multi:softmax" or "binary:hinge" => MlflowReply.Of(ResultKind.ClassIndex),
+        _ => MlflowReply.Of(ResultKind.Probability, classIndex: 1),
+    };
+
     // In floats, as XGBoost does it. Before 1.0 the file held the margin itself, and until 1.3 logitraw's base
     // score was a probability.
     private double ToMargin(float score)

@@ -55,6 +55,7 @@ internal static class ModelMessages
             Labels = { output.Labels },
             Probabilities = { output.Probabilities },
             PositiveClass = output.PositiveClass,
+            MlflowReply = output.MlflowReply == MlflowReply.Default ? null : ToMessage(output.MlflowReply),
         };
         if (output.Prediction is { } prediction)
         {
@@ -77,7 +78,24 @@ internal static class ModelMessages
         Prediction = message.HasPrediction ? message.Prediction : null,
         PositiveClass = message.PositiveClass,
         Threshold = message.HasThreshold ? message.Threshold : null,
+        MlflowReply = message.MlflowReply is { } reply ? FromMessage(reply) : MlflowReply.Default,
     };
+
+    private static Stored.MlflowReply ToMessage(MlflowReply reply) => new()
+    {
+        Results = { reply.Results.Select(ToMessage) },
+        Layout = (int)reply.Layout,
+        Shortfall = reply.Shortfall,
+    };
+
+    private static MlflowReply FromMessage(Stored.MlflowReply message) =>
+        new([.. message.Results.Select(FromMessage)], (ReplyLayout)message.Layout) { Shortfall = message.Shortfall };
+
+    private static Stored.MlflowReply.Types.Result ToMessage(Result result) =>
+        new() { Kind = (int)result.Kind, ClassIndex = result.Class, Name = result.Name, IsColumn = result.IsColumn };
+
+    private static Result FromMessage(Stored.MlflowReply.Types.Result message) =>
+        new((ResultKind)message.Kind, message.ClassIndex) { Name = message.Name, IsColumn = message.IsColumn };
 
     private static Stored.Step ToMessage(ModelStep step)
     {

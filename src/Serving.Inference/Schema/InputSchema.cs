@@ -103,7 +103,10 @@ public sealed class InputSchema
         return new InvalidInputException(
             $"The input lacks {UserText.Count(absent.Count, "column")} that the model needs: " +
             $"{string.Join(", ", described)}{rest}. " +
-            "Give every column, with null or an empty cell for a missing value.");
+            "Give every column, with null or an empty cell for a missing value.")
+        {
+            LacksData = true,
+        };
     }
 
     private static void Validate(InputField field)

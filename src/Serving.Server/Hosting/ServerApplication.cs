@@ -13,6 +13,7 @@ using Serving.Server.Bulk;
 using Serving.Server.Catalogue;
 using Serving.Server.Grpc;
 using Serving.Server.Http;
+using Serving.Server.Invocations;
 using Serving.Server.Jobs;
 using Serving.Server.Metrics;
 using Serving.Server.Mlflow;
@@ -71,6 +72,7 @@ internal static class ServerApplication
     {
         application.MapPredict();
         application.MapCatalogue();
+        application.MapScoringServer();
         var admin = application.MapGroup("/admin").WithTags("Admin").RefuseUnknownQuery();
         admin.MapModelAdmin();
         admin.MapTokenAdmin();

@@ -19,7 +19,7 @@ internal static class ApiDocument
         options.AddDocumentTransformer((document, _, _) =>
         {
             document.Info.Title = "Serving";
-            document.Info.Version = typeof(ApiDocument).Assembly.GetName().Version?.ToString(fieldCount: 3);
+            document.Info.Version = ModelServer.Release;
             document.AddComponent<IOpenApiSecurityScheme>(
                 TokenScheme, new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
             return Task.CompletedTask;

@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.WebUtilities;
 using Serving.Inference.Schema;
 using Serving.Server.Grpc;
+using Serving.Server.Invocations;
 using Serving.Server.Mlflow;
 
 namespace Serving.Server.Http;
@@ -59,6 +60,11 @@ internal sealed class ProblemMiddleware(RequestDelegate next, ILogger<ProblemMid
         }
 
         context.Response.StatusCode = refusal.Status;
+        if (ScoringServerApi.Owns(context.Request))
+        {
+            return ScoringServerApi.RefuseAsync(context.Response, refusal);
+        }
+
         var problem = new ProblemDetails
         {
             Type = "about:blank",

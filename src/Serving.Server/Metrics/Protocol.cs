@@ -4,6 +4,7 @@ internal enum Protocol
 {
     Rest,
     Grpc,
+    Invocations,
 }
 
 internal static class ProtocolLabels

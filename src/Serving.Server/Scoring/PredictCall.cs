@@ -25,7 +25,8 @@ internal sealed class PredictCall(HttpContext context, string model, ServerOptio
         return target;
     }
 
-    public Batch Decode(InputSchema schema) => RowsBody.Decode(body, context.Request.ContentType, schema, limits);
+    public Batch Decode(InputSchema schema) =>
+        RowsBody.Decode(body, context.Request.ContentType, schema, limits, out _);
 
     public bool Encode(Answer answer) => reply.WritePart(answer);
 

@@ -16,8 +16,11 @@ internal static class RowsBody
     private static readonly SearchValues<byte> Preamble =
         SearchValues.Create([.. " \t\r\n\0"u8, 0xEF, 0xBB, 0xBF, 0xFE, 0xFF]);
 
-    public static Batch Decode(RequestBody body, string? contentType, InputSchema schema, ServerOptions limits)
+    /// <param name="holdsTensors">Whether the rows were under one of MLflow's keys for tensors.</param>
+    public static Batch Decode(
+        RequestBody body, string? contentType, InputSchema schema, ServerOptions limits, out bool holdsTensors)
     {
+        holdsTensors = false;
         var batch = new Batch(schema);
         try
         {
@@ -27,7 +30,7 @@ internal static class RowsBody
             }
             else
             {
-                JsonBatchReader.Read(body.Bytes.Span, batch, limits.MaxRequestRows);
+                holdsTensors = JsonBatchReader.Read(body.Bytes.Span, batch, limits.MaxRequestRows);
             }
 
             return batch;

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Serving.Inference;
 using Serving.Inference.Columns;
 using Serving.Inference.Scoring;
 using Serving.Server.Routing;
@@ -56,7 +57,7 @@ internal sealed class ScoringWork(
         batch = null;
         if (rows.RowCount == 0)
         {
-            throw RequestException.Invalid("The request has no rows. Send at least one.");
+            throw InvalidInputException.NoRows();
         }
 
         var started = Stopwatch.GetTimestamp();

@@ -13,7 +13,8 @@ namespace Serving.Tables.Json;
 /// </summary>
 public static class JsonBatchReader
 {
-    public static void Read(ReadOnlySpan<byte> body, Batch batch, int maxRows = int.MaxValue)
+    /// <returns>Whether the rows were under <c>instances</c> or <c>inputs</c>, MLflow's keys for tensors.</returns>
+    public static bool Read(ReadOnlySpan<byte> body, Batch batch, int maxRows = int.MaxValue)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(batch.RowCount, 0);
         body = AsUtf8(body);
@@ -22,19 +23,15 @@ public static class JsonBatchReader
         var reader = new Utf8JsonReader(copy is null ? body : DisguiseBareWords(body, copy.Memory.Span));
         try
         {
-            JsonShapes.Read(ref reader, new JsonCells(body, batch, maxRows));
+            var holdsTensors = JsonShapes.Read(ref reader, new JsonCells(body, batch, maxRows));
 
             // Throws if anything but white space follows.
             reader.Read();
+            return batch.RowCount > 0 ? holdsTensors : throw InvalidInputException.NoRows();
         }
         catch (JsonException exception)
         {
             throw Broken(body, exception);
-        }
-
-        if (batch.RowCount == 0)
-        {
-            throw new InvalidInputException("The request has no rows. Send at least one.");
         }
     }
 

@@ -11,7 +11,8 @@ internal static class JsonShapes
 
     private static readonly string[] Envelopes = [Split, "dataframe_records", "instances", "inputs"];
 
-    public static void Read(ref Utf8JsonReader reader, JsonCells cells)
+    /// <returns>Whether the rows were under one of MLflow's keys for tensors.</returns>
+    public static bool Read(ref Utf8JsonReader reader, JsonCells cells)
     {
         reader.Read();
         if (reader.TokenType == JsonTokenType.StartArray)
@@ -25,12 +26,14 @@ internal static class JsonShapes
         }
         else if (cells.MayNest && HasEnvelope(reader, cells.Schema))
         {
-            ReadEnvelope(ref reader, cells);
+            return ReadEnvelope(ref reader, cells) is "instances" or "inputs";
         }
         else
         {
             JsonRows.ReadRecord(ref reader, cells);
         }
+
+        return false;
     }
 
     // An object that has already given every input is a row, whatever else it holds.
@@ -67,7 +70,7 @@ internal static class JsonShapes
         return null;
     }
 
-    private static void ReadEnvelope(ref Utf8JsonReader reader, JsonCells cells)
+    private static string? ReadEnvelope(ref Utf8JsonReader reader, JsonCells cells)
     {
         string? found = null;
         while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
@@ -103,6 +106,8 @@ internal static class JsonShapes
                 JsonRows.ReadRecordOrColumns(ref reader, cells);
             }
         }
+
+        return found;
     }
 
     private static void ReadSplit(ref Utf8JsonReader reader, JsonCells cells)

@@ -1,3 +1,4 @@
+using Serving.Inference;
 using static Serving.Formats.Tests.Spark.SavedStage;
 using static Serving.Formats.Tests.Spark.Stages;
 
@@ -32,6 +33,18 @@ public sealed class PipelineTests
         string[] labels = ["stay", "leave"];
         var model = Pipeline(Assembler("x"), Classifier, new("IndexToString", new { inputCol = "prediction", labels }));
         Assert.Equal(["leave", "stay"], model.Labels("x\n1\n-1"));
+    }
+
+    [Theory]
+    [InlineData("prediction", "name", ResultKind.ClassIndex)]
+    [InlineData("index", "prediction", ResultKind.LabelText)]
+    [InlineData("index", "name", ResultKind.LabelText)]
+    public void MlflowGivesTheColumnPredictionOrElseTheLast(string predictionCol, string outputCol, ResultKind kind)
+    {
+        string[] labels = ["stay", "leave"];
+        var naming = new SavedStage("IndexToString", new { inputCol = predictionCol, outputCol, labels });
+        var model = Pipeline(Assembler("x"), Classifier with { Parameters = new { predictionCol } }, naming);
+        Assert.Equal(kind, Assert.Single(model.Import().Reply.Results).Kind);
     }
 
     [Fact]

@@ -1,0 +1,53 @@
+using Serving.Inference.Columns;
+using Serving.Inference.Schema;
+using Serving.Registry;
+using Serving.Server.Http;
+using Serving.Server.Metrics;
+using Serving.Server.Scoring;
+
+namespace Serving.Server.Invocations;
+
+/// <summary>A request to MLflow's scoring server.</summary>
+/// <param name="model">Null for <c>/invocations</c>, which scores the server's own model.</param>
+internal sealed class InvocationCall(HttpContext context, string? model, ServerOptions options)
+    : IScoringCall, IDisposable
+{
+    private readonly RequestBody body = new();
+    private readonly InvocationReplyWriter reply = new(context.Response);
+
+    public Protocol Protocol => Protocol.Invocations;
+
+    public int ByteCount => body.Bytes.Length;
+
+    public async ValueTask<ScoringTarget> ReceiveAsync()
+    {
+        var query = QueryParameters.Read(context);
+        var uri = model is null
+            ? options.Model ?? throw NoModel()
+            : new ModelUri(model, SelectorQuery.Read(query) ?? VersionSelector.Production);
+        await body.ReadAsync(context, options.MaxRequestBytes);
+        return new ScoringTarget(uri.Model, uri.Selector, FailsOnBadRow: true);
+    }
+
+    public Batch Decode(InputSchema schema)
+    {
+        var batch = RowsBody.Decode(body, context.Request.ContentType, schema, options, out var holdsTensors);
+        reply.AnswersFrame = !holdsTensors;
+        return batch;
+    }
+
+    public bool Encode(Answer answer) => reply.WritePart(answer);
+
+    public async ValueTask SendPartAsync() => await context.Response.BodyWriter.FlushAsync(context.RequestAborted);
+
+    public void Dispose()
+    {
+        body.Dispose();
+        reply.Dispose();
+    }
+
+    private static RequestException NoModel() => new(
+        StatusCodes.Status404NotFound,
+        "This server was started without --model, so /invocations has no model to score. Post to " +
+        "/models/NAME/invocations, or start it with: serving serve --model models:/NAME/Production");
+}

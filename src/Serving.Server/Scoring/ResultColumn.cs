@@ -1,0 +1,144 @@
+using System.Globalization;
+using System.Runtime.CompilerServices;
+using System.Text;
+using System.Text.Json;
+using Serving.Inference;
+using Serving.Inference.Columns;
+using Serving.Server.Http;
+
+namespace Serving.Server.Scoring;
+
+internal enum CellType
+{
+    Real,
+    Integer,
+    Boolean,
+    Text,
+}
+
+/// <summary>Reads one <see cref="Result"/> from predictions, for the protocols whose replies are typed.</summary>
+internal sealed class ResultColumn
+{
+    private const int LongestNumber = 32;
+
+    private static readonly ConditionalWeakTable<ModelOutput, ResultColumn[]> Replies = [];
+
+    private readonly double[] labelNumbers = [];
+    private readonly byte[][] labelTexts = [];
+    private readonly JsonEncodedText[] labelStrings = [];
+
+    public ResultColumn(Result result, ModelOutput output)
+    {
+        Result = result;
+        Width = IsVector ? output.Probabilities.Length : 1;
+        if (output.IsClassifier && result.Kind is ResultKind.Prediction or ResultKind.LabelText)
+        {
+            Type = result.Kind == ResultKind.LabelText ? CellType.Text : TypeOf([.. output.Labels]);
+            labelNumbers = Type == CellType.Text ? [] : [.. output.Labels.Select(NumberOf)];
+            labelTexts = [.. output.Labels.Select(Encoding.UTF8.GetBytes)];
+        }
+
+        if (Type == CellType.Text || result.Kind == ResultKind.ProbabilitiesByLabel)
+        {
+            labelStrings = [.. output.Labels.Select(label => JsonEncodedText.Encode(label, ApiJson.Encoder))];
+        }
+    }
+
+    public Result Result { get; }
+
+    public CellType Type { get; }
+
+    /// <summary>The number of cells in a row.</summary>
+    public int Width { get; }
+
+    public bool IsVector => Result.Kind is ResultKind.Probabilities or ResultKind.ProbabilitiesByLabel;
+
+    /// <summary>The results of a model's <see cref="ModelOutput.MlflowReply"/>.</summary>
+    public static ResultColumn[] Of(ModelOutput output) => Replies.GetValue(
+        output, static key => [.. key.MlflowReply.Results.Select(result => new ResultColumn(result, key))]);
+
+    /// <summary>A cell of any type but text. A boolean is 1 or 0.</summary>
+    public double Number(Predictions predictions, int row, int column) => Result.Kind switch
+    {
+        ResultKind.Probability => predictions.Probabilities(Result.Class)[row],
+        _ when IsVector => predictions.Probabilities(column)[row],
+        _ when labelNumbers.Length > 0 => labelNumbers[(int)predictions.Values[row]],
+        _ => predictions.Values[row],
+    };
+
+    public ReadOnlySpan<byte> Utf8Text(Predictions predictions, int row) => labelTexts[(int)predictions.Values[row]];
+
+    public JsonEncodedText Label(int index) => labelStrings[index];
+
+    public void WriteCell(Utf8JsonWriter json, Predictions predictions, int row, int column)
+    {
+        switch (Type)
+        {
+            case CellType.Text:
+                json.WriteStringValue(labelStrings[(int)predictions.Values[row]]);
+                break;
+            case CellType.Boolean:
+                json.WriteBooleanValue(Number(predictions, row, column) != 0);
+                break;
+            case CellType.Integer:
+                json.WriteNumberValue((long)Number(predictions, row, column));
+                break;
+            default:
+                WriteReal(json, Number(predictions, row, column));
+                break;
+        }
+    }
+
+    // A whole number keeps its point, or a caller's JSON library would make an integer of it.
+    private static void WriteReal(Utf8JsonWriter json, double value)
+    {
+        Span<byte> text = stackalloc byte[LongestNumber];
+        if (double.IsInteger(value)
+            && Math.Abs(value) < 1e15
+            && value.TryFormat(text, out var length, "F1", CultureInfo.InvariantCulture))
+        {
+            json.WriteRawValue(text[..length], skipInputValidation: true);
+        }
+        else
+        {
+            json.WriteNumberValue(value);
+        }
+    }
+
+    // A label is a number only if it is written as one would be, so 007 stays text.
+    private static CellType TypeOf(string[] labels)
+    {
+        if (labels.Select(NumberOf).Distinct().Count() < labels.Length)
+        {
+            return CellType.Text;
+        }
+
+        if (labels.All(label => bool.TryParse(label, out _)))
+        {
+            return CellType.Boolean;
+        }
+
+        if (labels.All(label => label == ((long)NumberOf(label)).ToString(CultureInfo.InvariantCulture)))
+        {
+            return CellType.Integer;
+        }
+
+        return labels.All(IsReal) ? CellType.Real : CellType.Text;
+    }
+
+    private static bool IsReal(string label) =>
+        NumberOf(label) is var number
+        && double.IsFinite(number)
+        && number.ToString(CultureInfo.InvariantCulture) is var shortest
+        && (label == shortest || label == $"{shortest}.0");
+
+    private static double NumberOf(string label)
+    {
+        if (bool.TryParse(label, out var truth))
+        {
+            return truth ? 1 : 0;
+        }
+
+        return double.TryParse(label, CultureInfo.InvariantCulture, out var number) ? number : double.NaN;
+    }
+}

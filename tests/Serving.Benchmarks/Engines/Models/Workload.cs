@@ -15,6 +15,8 @@ internal sealed record Workload(string Name, string File, Model Model, float[] R
 
     private const int TileRows = 128;
 
+    private readonly bool hasCategories = Model.Schema.Fields.Any(field => field.Type == InputType.Category);
+
     public int Width => Model.Schema.Fields.Length;
 
     public IEnumerable<Tree> Trees => Model.Steps.OfType<TreeEnsembleStep>().SelectMany(step => step.Trees);
@@ -27,6 +29,12 @@ internal sealed record Workload(string Name, string File, Model Model, float[] R
     public void Fill(Batch batch, int firstRow, int count)
     {
         batch.StartNextRows();
+        if (!hasCategories)
+        {
+            batch.AddMatrix(Rows.AsSpan(firstRow * Width, count * Width));
+            return;
+        }
+
         batch.AddRows(count);
         Span<float> tile = stackalloc float[TileRows];
         var width = Width;

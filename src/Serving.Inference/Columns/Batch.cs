@@ -15,9 +15,6 @@ public sealed class Batch : IDisposable
 {
     private const int LongestStackText = 256;
 
-    // So few rows of a matrix stay in the cache while each of their columns is read.
-    private const int TransposedRows = 128;
-
     private double[] cells;
     private int capacity;
     private Dictionary<int, RowError>? errors;
@@ -61,16 +58,11 @@ public sealed class Batch : IDisposable
     public void AddMatrix(ReadOnlySpan<float> values)
     {
         var width = Schema.Fields.Length;
-        if (width == 0 || values.Length % width != 0)
-        {
-            throw new ArgumentException($"Each row must have the model's {width} values.", nameof(values));
-        }
-
-        var count = values.Length / width;
+        var count = Matrix.CountRows(values.Length, width);
         var first = AddUnsetRows(count);
-        for (var row = 0; row < count; row += TransposedRows)
+        for (var row = 0; row < count; row += Matrix.TileRows)
         {
-            var rows = Math.Min(TransposedRows, count - row);
+            var rows = Math.Min(Matrix.TileRows, count - row);
             for (var field = 0; field < width; field++)
             {
                 SetFromMatrix(field, values[((row * width) + field)..], first + row, rows);
@@ -224,11 +216,7 @@ public sealed class Batch : IDisposable
         var column = Cells(field).Slice(firstRow, rows);
         if (Schema.Fields[field].Type == InputType.Number)
         {
-            for (var row = 0; row < column.Length; row++)
-            {
-                column[row] = values[row * width];
-            }
-
+            Matrix.CopyColumn(values, width, column);
             return;
         }
 

@@ -12,12 +12,17 @@ public sealed class Predictions : IDisposable
     private double[] cells;
     private ConcurrentDictionary<int, RowError>? errors;
 
-    internal Predictions(ModelOutput output, Batch batch)
+    internal Predictions(ModelOutput output, int rows)
     {
         Output = output;
-        RowCount = batch.RowCount;
-        earlierRows = batch.EarlierRows;
+        RowCount = rows;
         cells = ColumnMemory.Rent(RowCount, 1 + output.Probabilities.Length);
+    }
+
+    internal Predictions(ModelOutput output, Batch batch)
+        : this(output, batch.RowCount)
+    {
+        earlierRows = batch.EarlierRows;
         errors = batch.Errors is null ? null : new(batch.Errors);
     }
 

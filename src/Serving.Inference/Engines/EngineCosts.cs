@@ -11,7 +11,7 @@ internal sealed class EngineCosts
     private const double SweepTree = 60;
     private const double SweepSet = 5;
     private const double WalkTree = 6;
-    private const double WalkLevel = 2.3;
+    private const double WalkLevel = 2.6;
     private const double OneRowRank = 30;
     private const double OneRowTree = 11;
     private const double OneRowLevel = 3.5;
@@ -21,17 +21,22 @@ internal sealed class EngineCosts
     private const int CachedNodes = 1 << 18;
     private const double UncachedFactor = 3;
 
+    // Those misses overlap only among the rows, so fewer rows than this take as long.
+    private const int UncachedRows = 40;
+
     private readonly double oneRow;
     private readonly double walkedRow;
     private readonly double tile;
+    private readonly bool isCached;
 
     /// <param name="topLevels">The levels of each tree that one row need not walk.</param>
     /// <param name="sets">The row sets that the sweep makes for each tile.</param>
     public EngineCosts(TreeEnsembleStep ensemble, RankColumn[] rankColumns, int topLevels, int sets)
     {
         var trees = ensemble.Trees;
+        isCached = trees.Sum(tree => tree.Nodes.Length) <= CachedNodes;
         var factor = (rankColumns.Any(column => column.Kind == RankKind.Category) ? CategoryFactor : 1)
-            * (trees.Sum(tree => tree.Nodes.Length) > CachedNodes ? UncachedFactor : 1);
+            * (isCached ? 1 : UncachedFactor);
         oneRow = (rankColumns.Length * OneRowRank)
             + trees.Sum(tree => OneRowTree + (Math.Max(0, UsualDepth(tree) - topLevels) * OneRowLevel * factor));
         walkedRow = trees.Sum(tree => WalkTree + (UsualDepth(tree) * WalkLevel * factor));
@@ -40,7 +45,7 @@ internal sealed class EngineCosts
 
     public double OneRow(int rows) => rows * oneRow;
 
-    public double Walk(int rows) => Block.StrideFor(rows) * walkedRow;
+    public double Walk(int rows) => Math.Max(Block.StrideFor(rows), isCached ? 0 : UncachedRows) * walkedRow;
 
     /// <summary>A tile has a row for each bit of a vector, and costs the same however few are used.</summary>
     public double Sweep(int rows, VectorWidth width) => (rows + (int)width - 1) / (int)width * tile;

@@ -1,5 +1,6 @@
 using Serving.Inference.Columns;
 using Serving.Inference.Engines;
+using Serving.Inference.Schema;
 using Serving.Inference.Steps;
 using Serving.Inference.Trees;
 
@@ -18,6 +19,7 @@ public sealed class Scorer
     private readonly CheckStep[] checks;
     private readonly int blockRows;
     private readonly int maxThreads;
+    private readonly bool takesOnlyNumbers;
     private readonly TaskScheduler scheduler;
 
     public Scorer(Model model, ScorerOptions? options = null)
@@ -27,6 +29,7 @@ public sealed class Scorer
         Model = model;
         maxThreads = options.MaxThreads;
         scheduler = options.Scheduler;
+        takesOnlyNumbers = model.Schema.Fields.All(field => field.Type == InputType.Number);
         kernels = [.. Compile(model, options)];
         checks = [.. model.Steps.OfType<CheckStep>()];
 
@@ -53,23 +56,24 @@ public sealed class Scorer
             throw new ArgumentException("The batch was decoded against another model's schema.", nameof(batch));
         }
 
-        var predictions = new Predictions(Model.Output, batch);
-        var blocks = (batch.RowCount + blockRows - 1) / blockRows;
-        if (blocks > 1 && maxThreads > 1)
+        var inputs = new InputRows(batch, default, Model.Schema.Fields.Length);
+        return Score(inputs, new Predictions(Model.Output, batch), cancellation);
+    }
+
+    /// <summary>
+    /// Scores rows that lie one after another, each with the model's inputs in order and NaN for a missing one. They
+    /// are read in place, by as many threads as score them. Every input must be a number.
+    /// </summary>
+    public Predictions Score(ReadOnlyMemory<float> matrix, CancellationToken cancellation = default)
+    {
+        if (!takesOnlyNumbers)
         {
-            ScoreInParallel(batch, predictions, blocks, cancellation);
-        }
-        else
-        {
-            for (var block = 0; block < blocks; block++)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                ScoreBlock(batch, predictions, block * blockRows);
-            }
+            throw new ArgumentException("The model has inputs that are not numbers. Score a batch.", nameof(matrix));
         }
 
-        predictions.Complete();
-        return predictions;
+        var width = Model.Schema.Fields.Length;
+        var predictions = new Predictions(Model.Output, Matrix.CountRows(matrix.Length, width));
+        return Score(new InputRows(batch: null, matrix, width), predictions, cancellation);
     }
 
     /// <summary>Scores example rows, so that the first request finds its code compiled and its memory mapped.</summary>
@@ -104,7 +108,27 @@ public sealed class Scorer
         _ => new RowKernel(step),
     };
 
-    private void ScoreInParallel(Batch batch, Predictions predictions, int blocks, CancellationToken cancellation)
+    private Predictions Score(InputRows inputs, Predictions predictions, CancellationToken cancellation)
+    {
+        var blocks = (predictions.RowCount + blockRows - 1) / blockRows;
+        if (blocks > 1 && maxThreads > 1)
+        {
+            ScoreInParallel(inputs, predictions, blocks, cancellation);
+        }
+        else
+        {
+            for (var block = 0; block < blocks; block++)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                ScoreBlock(inputs, predictions, block * blockRows);
+            }
+        }
+
+        predictions.Complete();
+        return predictions;
+    }
+
+    private void ScoreInParallel(InputRows inputs, Predictions predictions, int blocks, CancellationToken cancellation)
     {
         var parallel = new ParallelOptions
         {
@@ -112,19 +136,15 @@ public sealed class Scorer
             TaskScheduler = scheduler,
             CancellationToken = cancellation,
         };
-        Parallel.For(0, blocks, parallel, block => ScoreBlock(batch, predictions, block * blockRows));
+        Parallel.For(0, blocks, parallel, block => ScoreBlock(inputs, predictions, block * blockRows));
     }
 
-    private void ScoreBlock(Batch batch, Predictions predictions, int firstRow)
+    private void ScoreBlock(InputRows inputs, Predictions predictions, int firstRow)
     {
-        var rows = Math.Min(blockRows, batch.RowCount - firstRow);
+        var rows = Math.Min(blockRows, predictions.RowCount - firstRow);
         using var cells = new Scratch<double>(Model.ColumnCount * Block.StrideFor(rows));
         var block = new Block(cells.Span, rows);
-        for (var field = 0; field < Model.Schema.Fields.Length; field++)
-        {
-            batch.Column(field).Slice(firstRow, rows).CopyTo(block[field]);
-        }
-
+        inputs.CopyTo(block, firstRow);
         foreach (var (kernel, firstOutput) in kernels)
         {
             kernel.Run(block, firstOutput);

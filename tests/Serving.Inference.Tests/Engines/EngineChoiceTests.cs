@@ -19,7 +19,7 @@ public sealed class EngineChoiceTests
 
     [Fact]
     public void ASmallBatchOfLargeTreesIsWalked() =>
-        Assert.Equal([TreeEngineKind.Walk], new Scorer(Large(3000).BuildModel()).EnginesFor(16));
+        Assert.Equal([TreeEngineKind.Walk], new Scorer(Large(3000).BuildModel()).EnginesFor(32));
 
     [Fact]
     public void ALargeBatchOfSmallTreesIsSweptWhereTheCpuHasVectors()

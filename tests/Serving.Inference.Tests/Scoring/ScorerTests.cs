@@ -3,6 +3,7 @@ using Serving.Inference.Schema;
 using Serving.Inference.Scoring;
 using Serving.Inference.Steps;
 using Serving.Inference.Tests.Engines;
+using Serving.Inference.Trees;
 
 namespace Serving.Inference.Tests.Scoring;
 
@@ -133,6 +134,30 @@ public sealed class ScorerTests
         Assert.Equal("Row 4: the model gives no prediction for these values.", predictions.Error(3)?.Message);
         var first = Assert.Throws<InvalidInputException>(predictions.ThrowIfAnyRowFailed);
         Assert.Equal("Row 2, column 'x': 'old' is not a number.", first.Message);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(129)]
+    [InlineData(3001)]
+    public void AMatrixGivesTheBitsOfABatchOfTheSameFloats(int rows)
+    {
+        var model = new RandomEnsemble(Seed: 2, Features: 5, 20, 30, Outputs: 2, 0, Precision.Binary32).BuildModel();
+        float[] values = [.. Enumerable.Range(0, rows * 5).Select(cell => cell % 7 == 0 ? float.NaN : cell % 97 - 48f)];
+        using var batch = new Batch(model.Schema);
+        batch.AddRows(rows);
+        for (var cell = 0; cell < values.Length; cell++)
+        {
+            batch.SetNumber(cell / 5, cell % 5, values[cell]);
+        }
+
+        using var expected = PlainEvaluator.Score(model, batch);
+        using var actual = new Scorer(model).Score(values);
+
+        SameBits.Require(expected, actual);
+        Assert.Throws<ArgumentException>(() => new Scorer(model).Score(new float[6]));
+        Assert.Throws<ArgumentException>(() => new Scorer(EveryStepModel.Build()).Score(new float[3]));
     }
 
     [Fact]

@@ -62,8 +62,30 @@ internal sealed class RankColumn
         return split.MissingGoesLeft ? ranks.Append(Rank(double.NaN)) : ranks;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Rank(double value) => Finish(searchTree.CountBelow(value), value);
+    /// <summary>Ranks one row. Its searches take a step each in turn, so that their cache misses overlap.</summary>
+    /// <param name="values">The value for each column.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void RankRow(ReadOnlySpan<RankColumn> columns, ReadOnlySpan<double> values, Span<int> ranks)
+    {
+        ranks.Clear();
+        for (int level = 0, levels = 1; level < levels; level++)
+        {
+            for (var index = 0; index < columns.Length; index++)
+            {
+                ref readonly var tree = ref columns[index].searchTree;
+                if (level < tree.Levels)
+                {
+                    levels = Math.Max(levels, tree.Levels);
+                    ranks[index] = tree.Step(level, ranks[index], values[index]);
+                }
+            }
+        }
+
+        for (var index = 0; index < columns.Length; index++)
+        {
+            ranks[index] = columns[index].Finish(ranks[index], values[index]);
+        }
+    }
 
     /// <summary>Ranks a multiple of eight values.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -84,6 +106,8 @@ internal sealed class RankColumn
     }
 
     private static double ToDouble(int category) => category;
+
+    private int Rank(double value) => Finish(searchTree.CountBelow(value), value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void RaiseMissing(ReadOnlySpan<double> values, Span<Vector256<int>> ranks)

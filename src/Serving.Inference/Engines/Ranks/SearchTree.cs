@@ -39,20 +39,28 @@ internal readonly unsafe struct SearchTree
         }
     }
 
+    public int Levels => levelStarts.Length;
+
     /// <summary>No bound is below NaN.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int CountBelow(double value)
     {
-        var node = 0u;
-        fixed (double* first = bounds.Span)
+        var node = 0;
+        for (var level = 0; level < Levels; level++)
         {
-            foreach (var start in levelStarts)
-            {
-                node = Child(first + start, node, value);
-            }
+            node = Step(level, node, value);
         }
 
-        return (int)node;
+        return node;
+    }
+
+    /// <summary>Safe when the node is 0 on the first level, and afterwards what the level before gave.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Step(int level, int node, double value)
+    {
+        fixed (double* first = &bounds.Span[levelStarts[level]])
+        {
+            return (int)Child(first, (uint)node, value);
+        }
     }
 
     /// <summary>

@@ -83,13 +83,19 @@ internal sealed unsafe class OneRowEngine<T> : TreeEngine<T>
     private void Rank(
         ReadOnlySpan<double> cells, int stride, ImmutableArray<int> features, Span<int> ranks, Span<ulong> addends)
     {
-        var format = layout.Format;
+        // The addends' memory holds the values first.
         var columns = rankColumns;
-        addends[0] = 0;
+        var values = MemoryMarshal.Cast<ulong, double>(addends);
         for (var index = 0; index < columns.Length; index++)
         {
-            var column = columns[index];
-            ranks[index] = column.Rank(cells[features[column.Feature] * stride]);
+            values[index] = cells[features[columns[index].Feature] * stride];
+        }
+
+        RankColumn.RankRow(columns, values, ranks);
+        var format = layout.Format;
+        addends[0] = 0;
+        for (var index = 0; index < ranks.Length; index++)
+        {
             addends[1 + index] = format.Addend(ranks[index]);
         }
     }

@@ -12,8 +12,8 @@ namespace Serving.Inference.Engines.Walk;
 /// </summary>
 internal sealed unsafe class TreeTops
 {
-    // Each level doubles what is read, and a seventh would cost about as much as walking it.
-    private const int MostLevels = 6;
+    /// <summary>Each level doubles what is read, and a seventh would cost about as much as walking it.</summary>
+    public const int MostLevels = 6;
 
     private const int GroupTrees = Descent.MostPaths;
     private const int FewestTrees = 16;

@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using Serving.Inference.Engines.Ranks;
 using Serving.Inference.Trees;
+using Pending = (int Node, int Place, int Level);
 
 namespace Serving.Inference.Engines.Walk;
 
@@ -11,7 +12,10 @@ internal readonly record struct WalkTree(uint Root, int Depth, int FirstValue, i
     public int ValuesOf(uint leaf) => FirstValue + ((int)(leaf - Root) * LeafWidth);
 }
 
-/// <summary>An ensemble laid out breadth first with adjacent children, for the walk and one-row engines.</summary>
+/// <summary>
+/// An ensemble for the walk and one-row engines. Children lie side by side, after their parent: breadth first in the
+/// top of each tree, as <see cref="TreeTops"/> expects, and depth first below it.
+/// </summary>
 internal sealed unsafe class WalkLayout<T>
     where T : unmanaged, INumber<T>
 {
@@ -19,7 +23,8 @@ internal sealed unsafe class WalkLayout<T>
     private readonly CategoryBits categoryBits;
     private readonly ulong[] nodes;
     private readonly ulong[] categoryMasks;
-    private readonly Queue<int> pending = [];
+    private readonly Queue<Pending> top = [];
+    private readonly Stack<Pending> below = [];
     private int nodeCount;
     private int valueCount;
 
@@ -80,34 +85,46 @@ internal sealed unsafe class WalkLayout<T>
     private WalkTree Add(Tree tree)
     {
         var added = new WalkTree((uint)nodeCount, tree.Depth, valueCount, tree.FirstOutput, tree.LeafWidth);
-        pending.Enqueue(0);
-        while (pending.TryDequeue(out var index))
+        top.Enqueue((0, nodeCount++, 0));
+        while (top.TryDequeue(out var next) || below.TryPop(out next))
         {
-            var node = tree.Nodes[index];
+            var node = tree.Nodes[next.Node];
             if (node.IsLeaf)
             {
-                AddLeaf(tree.ValuesOf(node));
-            }
-            else
-            {
-                nodes[nodeCount] = SplitNode(node.Split, nodeCount + 1 + pending.Count);
-                pending.Enqueue(index + 1);
-                pending.Enqueue(node.Right);
+                AddLeaf(next.Place, added.ValuesOf((uint)next.Place), tree.ValuesOf(node));
+                continue;
             }
 
-            nodeCount++;
-            valueCount += tree.LeafWidth;
+            nodes[next.Place] = SplitNode(node.Split, nodeCount);
+            Schedule(tree, (next.Node + 1, nodeCount, next.Level + 1), (node.Right, nodeCount + 1, next.Level + 1));
+            nodeCount += 2;
         }
 
+        valueCount += tree.Nodes.Length * tree.LeafWidth;
         return added;
     }
 
-    private void AddLeaf(ReadOnlySpan<double> values)
+    // Below the top, the child that more training rows reached is laid out next, often in the same cache line.
+    private void Schedule(Tree tree, Pending left, Pending right)
     {
-        nodes[nodeCount] = Format.Node(nodeCount, 0, 0);
+        if (left.Level < TreeTops.MostLevels)
+        {
+            top.Enqueue(left);
+            top.Enqueue(right);
+            return;
+        }
+
+        var rightIsLikelier = tree.Nodes[right.Node].Weight > tree.Nodes[left.Node].Weight;
+        below.Push(rightIsLikelier ? left : right);
+        below.Push(rightIsLikelier ? right : left);
+    }
+
+    private void AddLeaf(int place, int firstValue, ReadOnlySpan<double> values)
+    {
+        nodes[place] = Format.Node(place, 0, 0);
         for (var index = 0; index < values.Length; index++)
         {
-            Values[valueCount + index] = T.CreateTruncating(values[index]);
+            Values[firstValue + index] = T.CreateTruncating(values[index]);
         }
     }
 

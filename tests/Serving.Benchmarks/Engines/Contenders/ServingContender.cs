@@ -4,7 +4,7 @@ using Serving.Inference.Scoring;
 
 namespace Serving.Benchmarks.Engines.Contenders;
 
-/// <summary>The whole model: from the caller's row-major floats, through a batch, to probabilities.</summary>
+/// <summary>The whole model: from the caller's row-major floats to probabilities.</summary>
 internal sealed class ServingContender(Workload workload, double[] expected, int threads) : LocalContender(expected)
 {
     private readonly Scorer scorer = new(workload.Model, new ScorerOptions { MaxThreads = threads });
@@ -14,14 +14,9 @@ internal sealed class ServingContender(Workload workload, double[] expected, int
 
     protected override void Score(int firstRow, int count, Span<double> copy)
     {
-        if (batch.RowCount != count)
-        {
-            batch.Dispose();
-            batch = new Batch(workload.Model.Schema, count);
-        }
-
-        workload.Fill(batch, firstRow, count);
-        using var predictions = scorer.Score(batch);
+        using var predictions = workload.TakesOnlyNumbers
+            ? scorer.Score(workload.Rows.AsMemory(firstRow * workload.Width, count * workload.Width))
+            : ScoreBatch(firstRow, count);
         for (var index = 0; index < copy.Length; index++)
         {
             var (row, output) = Math.DivRem(index, Outputs);
@@ -29,5 +24,17 @@ internal sealed class ServingContender(Workload workload, double[] expected, int
                 ? predictions.Probabilities(output)[row]
                 : predictions.Values[row];
         }
+    }
+
+    private Predictions ScoreBatch(int firstRow, int count)
+    {
+        if (batch.RowCount != count)
+        {
+            batch.Dispose();
+            batch = new Batch(workload.Model.Schema, count);
+        }
+
+        workload.Fill(batch, firstRow, count);
+        return scorer.Score(batch);
     }
 }

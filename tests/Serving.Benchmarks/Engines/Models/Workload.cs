@@ -15,7 +15,7 @@ internal sealed record Workload(string Name, string File, Model Model, float[] R
 
     private const int TileRows = 128;
 
-    private readonly bool hasCategories = Model.Schema.Fields.Any(field => field.Type == InputType.Category);
+    public bool TakesOnlyNumbers { get; } = Model.Schema.Fields.All(input => input.Type == InputType.Number);
 
     public int Width => Model.Schema.Fields.Length;
 
@@ -29,12 +29,6 @@ internal sealed record Workload(string Name, string File, Model Model, float[] R
     public void Fill(Batch batch, int firstRow, int count)
     {
         batch.StartNextRows();
-        if (!hasCategories)
-        {
-            batch.AddMatrix(Rows.AsSpan(firstRow * Width, count * Width));
-            return;
-        }
-
         batch.AddRows(count);
         Span<float> tile = stackalloc float[TileRows];
         var width = Width;

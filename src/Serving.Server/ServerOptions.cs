@@ -36,7 +36,7 @@ public sealed record ServerOptions
     /// <summary>The largest body of a scoring request or a model file, and the largest gRPC message.</summary>
     public int MaxRequestBytes { get; init; } = 256 * 1024 * 1024;
 
-    /// <summary>The most rows in a JSON or CSV request, in which a few bytes can stand for a whole row.</summary>
+    /// <summary>The most rows in a request of JSON, CSV or tensors, where a few bytes can stand for a row.</summary>
     public int MaxRequestRows { get; init; } = 1_000_000;
 
     /// <summary>How long a version's series outlast its stage, so that a scrape sees its last requests.</summary>

@@ -3,7 +3,7 @@ using Serving.Inference.Schema;
 
 namespace Serving.Tables;
 
-internal static class RowLimit
+public static class RowLimit
 {
     public static InvalidInputException Exceeded(int maxRows) =>
         new($"The request is over the limit of {UserText.Count(maxRows, "row")}. Send fewer rows at a time.");

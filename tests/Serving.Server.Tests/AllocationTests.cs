@@ -10,8 +10,10 @@ using Serving.Inference.Schema;
 using Serving.Inference.Steps;
 using Serving.Registry;
 using Serving.Server.Grpc;
+using Serving.Server.OpenInference.Rpc;
 using Serving.Server.Routing;
 using Serving.Server.Scoring;
+using Serving.Server.Tests.OpenInference;
 using Serving.V1;
 
 namespace Serving.Server.Tests;
@@ -73,6 +75,21 @@ public sealed class AllocationTests : IAsyncLifetime
         Assert.InRange(allocated, 1, 4000);
     }
 
+    [Fact]
+    public void ARawMatrixAllocatesNothingForEachRow() => Assert.InRange(
+        Measure(InferFrom(new SampleTensor("x", "FP32", [1000, 30]) { Raw = new byte[120_000] })), 1, 4000);
+
+    [Theory]
+    [InlineData("FP32")]
+    [InlineData("BYTES")]
+    public void AShapeTakesNoMemoryOnItsWord(string datatype)
+    {
+        var request = InferFrom(new SampleTensor("x", datatype, [1_000_000, 30]) { Raw = new byte[120] });
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        Assert.Throws<RequestException>(request);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 1, 1_000_000);
+    }
+
     // The least of several, since the pools may be empty at first.
     private static long Measure(Action request) => Enumerable.Range(0, 10).Min(_ =>
     {
@@ -80,6 +97,22 @@ public sealed class AllocationTests : IAsyncLifetime
         request();
         return GC.GetAllocatedBytesForCurrentThread() - before;
     });
+
+    private Action InferFrom(SampleTensor tensor)
+    {
+        var route = host.Server.Services.GetRequiredService<Router>().Find("wide", VersionSelector.Production);
+        var (request, options) = (InferForms.Message("wide", [tensor], isRaw: true), host.Options);
+        return () =>
+        {
+            using var message = new PooledBytes();
+            request.WriteTo(message.Extend(request.CalculateSize()));
+            var call = new GrpcInferCall(message, options);
+            using var response = call.Response;
+            var target = call.ReceiveAsync().AsTask().GetAwaiter().GetResult();
+            using var work = new ScoringWork(call, target, route, route.Load.Loaded!.Scorer, default);
+            Assert.True(work.Advance());
+        };
+    }
 
     private sealed class Body(byte[] bytes) : IRequestBodyPipeFeature
     {

@@ -52,7 +52,7 @@ public sealed class ProtobufTests(ServedModels served) : IClassFixture<ServedMod
         foreach (var message in broken)
         {
             var error = Assert.Throws<RpcException>(() => Score(message));
-            Assert.Matches("^InvalidArgument .*not a valid ScoreRequest", $"{error.StatusCode} {error.Status.Detail}");
+            Assert.Matches("^InvalidArgument .*not valid protobuf", $"{error.StatusCode} {error.Status.Detail}");
         }
 
         Assert.Empty(served.Host.Log.Lines);

@@ -30,6 +30,8 @@ internal sealed class TestHost : IAsyncDisposable
 
     public V1.Scoring.ScoringClient Grpc => new(Channel);
 
+    public V2.GRPCInferenceService.GRPCInferenceServiceClient Inference => new(Channel);
+
     public CapturedLog Log { get; } = new();
 
     public ServerOptions Options => new() { Home = home.Root, Port = 0, GrpcPort = 0, AdminToken = AdminToken };

@@ -1,9 +1,9 @@
-using System.Runtime.InteropServices;
 using System.Text;
 using Serving.Inference.Columns;
 using Serving.Inference.Schema;
 using Serving.V1;
 using static Google.Protobuf.WireFormat;
+using static Serving.Server.Grpc.ProtobufReader;
 
 namespace Serving.Server.Grpc;
 
@@ -68,15 +68,5 @@ internal readonly record struct EncodedColumn(string Name, Range Place, int Doub
                     break;
             }
         }
-    }
-
-    // Protobuf's numbers are little-endian, as are those of every processor that Microsoft's .NET runs on.
-    private static ReadOnlySpan<T> Numbers<T>(ReadOnlySpan<byte> run)
-        where T : struct
-    {
-        var numbers = MemoryMarshal.Cast<byte, T>(run);
-        return MemoryMarshal.AsBytes(numbers).Length == run.Length
-            ? numbers
-            : throw ProtobufReader.Broken("a packed list ends in the middle of a number");
     }
 }

@@ -16,7 +16,7 @@ internal class GrpcScoring(
 {
     public const string ServiceName = "serving.v1.Scoring";
 
-    private static readonly Marshaller<PooledBytes> Bytes = new(Send, Receive);
+    public static Marshaller<PooledBytes> Bytes { get; } = new(Send, Receive);
 
     /// <summary>Found by the reflection service.</summary>
     public static Google.Protobuf.Reflection.ServiceDescriptor Descriptor => V1.Scoring.Descriptor;

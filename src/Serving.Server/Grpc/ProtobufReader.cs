@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Unicode;
 using static Google.Protobuf.WireFormat;
@@ -19,7 +20,7 @@ internal ref struct ProtobufReader(ReadOnlySpan<byte> message)
     /// <summary>The value of a varint field.</summary>
     public ulong Varint { get; private set; }
 
-    /// <summary>Where the message has the value of a field that has a fixed size or a length.</summary>
+    /// <summary>Where the message has the field's value.</summary>
     public Range Place { get; private set; }
 
     public readonly ReadOnlySpan<byte> Value => message[Place];
@@ -29,7 +30,17 @@ internal ref struct ProtobufReader(ReadOnlySpan<byte> message)
     public readonly string Text => Encoding.UTF8.GetString(Utf8Text);
 
     public static RequestException Broken(string cause) =>
-        RequestException.Invalid($"The message is not a valid ScoreRequest: {cause}.");
+        RequestException.Invalid($"The message is not valid protobuf: {cause}.");
+
+    // Protobuf's numbers are little-endian, as are those of every processor that Microsoft's .NET runs on.
+    public static ReadOnlySpan<T> Numbers<T>(ReadOnlySpan<byte> run)
+        where T : struct
+    {
+        var numbers = MemoryMarshal.Cast<byte, T>(run);
+        return MemoryMarshal.AsBytes(numbers).Length == run.Length
+            ? numbers
+            : throw Broken("a packed list ends in the middle of a number");
+    }
 
     /// <summary>Moves to the next field, if there is one.</summary>
     public bool Read()
@@ -41,6 +52,28 @@ internal ref struct ProtobufReader(ReadOnlySpan<byte> message)
 
         ReadField(depth: 0);
         return Type != WireType.EndGroup ? true : throw Broken("a group ends that did not begin");
+    }
+
+    /// <summary>Moves to the next value of a field that has a length, if there is one.</summary>
+    public bool ReadTo(int field)
+    {
+        while (Read())
+        {
+            if (Field == field && Type == WireType.LengthDelimited)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>For a reader of a packed list: moves to its next <see cref="Varint"/>, if there is one.</summary>
+    public bool ReadPacked()
+    {
+        var hasMore = position < message.Length;
+        Varint = hasMore ? ReadVarint() : 0;
+        return hasMore;
     }
 
     private void ReadField(int depth)
@@ -55,7 +88,9 @@ internal ref struct ProtobufReader(ReadOnlySpan<byte> message)
         switch (Type)
         {
             case WireType.Varint:
+                var start = position;
                 Varint = ReadVarint();
+                Place = start..position;
                 break;
             case WireType.Fixed32:
                 Take(sizeof(float));

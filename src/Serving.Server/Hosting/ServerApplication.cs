@@ -17,6 +17,8 @@ using Serving.Server.Invocations;
 using Serving.Server.Jobs;
 using Serving.Server.Metrics;
 using Serving.Server.Mlflow;
+using Serving.Server.OpenInference;
+using Serving.Server.OpenInference.Rpc;
 using Serving.Server.Routing;
 using Serving.Server.Scoring;
 
@@ -73,6 +75,7 @@ internal static class ServerApplication
         application.MapPredict();
         application.MapCatalogue();
         application.MapScoringServer();
+        application.MapOpenInference();
         var admin = application.MapGroup("/admin").WithTags("Admin").RefuseUnknownQuery();
         admin.MapModelAdmin();
         admin.MapTokenAdmin();
@@ -116,6 +119,8 @@ internal static class ServerApplication
         services.ConfigureHttpJsonOptions(json => ApiJson.Configure(json.SerializerOptions));
         services.AddOpenApi(ApiDocument.Configure);
         services.AddSingleton<GrpcScoring>();
+        services.AddSingleton<GrpcInference>();
+        services.AddSingleton<InferenceMetadata>();
         services.AddGrpc(grpc =>
         {
             grpc.MaxReceiveMessageSize = options.MaxRequestBytes;

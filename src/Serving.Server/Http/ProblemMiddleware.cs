@@ -4,6 +4,7 @@ using Serving.Inference.Schema;
 using Serving.Server.Grpc;
 using Serving.Server.Invocations;
 using Serving.Server.Mlflow;
+using Serving.Server.OpenInference;
 
 namespace Serving.Server.Http;
 
@@ -63,6 +64,11 @@ internal sealed class ProblemMiddleware(RequestDelegate next, ILogger<ProblemMid
         if (ScoringServerApi.Owns(context.Request))
         {
             return ScoringServerApi.RefuseAsync(context.Response, refusal);
+        }
+
+        if (OpenInferenceApi.Owns(context.Request))
+        {
+            return OpenInferenceApi.RefuseAsync(context.Response, refusal);
         }
 
         var problem = new ProblemDetails

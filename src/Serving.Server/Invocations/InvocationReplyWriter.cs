@@ -100,11 +100,7 @@ internal sealed class InvocationReplyWriter(HttpResponse response) : ReplyParts(
         else if (isList)
         {
             Json.WriteStartArray();
-            for (var column = 0; column < result.Width; column++)
-            {
-                result.WriteCell(Json, predictions, row, column);
-            }
-
+            result.WriteCells(Json, predictions, row);
             Json.WriteEndArray();
         }
         else

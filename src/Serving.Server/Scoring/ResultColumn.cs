@@ -57,7 +57,7 @@ internal sealed class ResultColumn
     public static ResultColumn[] Of(ModelOutput output) => Replies.GetValue(
         output, static key => [.. key.MlflowReply.Results.Select(result => new ResultColumn(result, key))]);
 
-    /// <summary>A cell of any type but text. A boolean is 1 or 0.</summary>
+    /// <summary>A cell's value. For a boolean that is 1 or 0, and for text the label's index.</summary>
     public double Number(Predictions predictions, int row, int column) => Result.Kind switch
     {
         ResultKind.Probability => predictions.Probabilities(Result.Class)[row],
@@ -69,6 +69,14 @@ internal sealed class ResultColumn
     public ReadOnlySpan<byte> Utf8Text(Predictions predictions, int row) => labelTexts[(int)predictions.Values[row]];
 
     public JsonEncodedText Label(int index) => labelStrings[index];
+
+    public void WriteCells(Utf8JsonWriter json, Predictions predictions, int row)
+    {
+        for (var column = 0; column < Width; column++)
+        {
+            WriteCell(json, predictions, row, column);
+        }
+    }
 
     public void WriteCell(Utf8JsonWriter json, Predictions predictions, int row, int column)
     {

@@ -8,7 +8,7 @@ using Serving.Inference.Schema;
 namespace Serving.Tables.Json;
 
 /// <summary>Puts a request's names and values into its batch, without making strings of them.</summary>
-internal readonly ref struct JsonCells(ReadOnlySpan<byte> body, Batch batch, int maxRows)
+public readonly ref struct JsonCells(ReadOnlySpan<byte> body, Batch batch, int maxRows)
 {
     private const int LongestStackText = 256;
 

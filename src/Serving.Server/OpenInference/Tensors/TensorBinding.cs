@@ -1,0 +1,69 @@
+using Serving.Inference.Columns;
+using Serving.Inference.Schema;
+using Serving.Tables;
+
+namespace Serving.Server.OpenInference.Tensors;
+
+/// <summary>Matches a request's tensors to a model's inputs: one for each by name, or one matrix for all.</summary>
+internal sealed class TensorBinding(InputSchema schema, int maxRows)
+{
+    private const int MostExtraTensors = 10_000;
+
+    private readonly List<InputTensor> tensors = new(schema.Fields.Length);
+
+    public IReadOnlyList<InputTensor> Tensors => tensors;
+
+    /// <summary>What the next tensor is probably called, since callers mostly keep the model's order.</summary>
+    public string LikelyName => tensors.Count < schema.Fields.Length ? schema.Fields[tensors.Count].Name : "";
+
+    public void Add(InputTensor tensor) => tensors.Add(tensors.Count < schema.Fields.Length + MostExtraTensors
+        ? tensor
+        : throw RequestException.Invalid($"The request has over {MostExtraTensors} inputs that the model does not."));
+
+    /// <summary>Makes the batch, and for each tensor that the model reads, the cells for its values.</summary>
+    public (Batch Batch, TensorCells[] Cells) Bind() => tensors switch
+    {
+        [] => throw RequestException.Invalid(
+            "The request has no inputs. Send a tensor for each column, or one of shape [rows, features]."),
+        [var only] when IsMatrix(only) => BindMatrix(only),
+        _ => BindColumns(),
+    };
+
+    // A vector is one row only if nothing else can be meant.
+    private bool IsMatrix(InputTensor tensor) => tensor.IsVector
+        ? tensor.Shape.Rows > 1 && tensor.Shape.Rows == schema.Fields.Length && schema.IndexOf(tensor.Name) < 0
+        : tensor.Shape.Columns > 1 || (tensor.Shape.Columns == 1 && schema.Fields.Length == 1);
+
+    private (Batch, TensorCells[]) BindMatrix(InputTensor matrix)
+    {
+        var (rows, width) = matrix.IsVector ? (1, matrix.Shape.Rows) : matrix.Shape;
+        matrix.CheckSize();
+        schema.BindByPosition((int)width);
+        var batch = new Batch(schema, WithinLimit(rows));
+        return (batch, [new TensorCells(matrix, batch, firstField: 0, (int)rows, (int)width)]);
+    }
+
+    private (Batch, TensorCells[]) BindColumns()
+    {
+        var columns = Array.ConvertAll(schema.Bind(tensors.ConvertAll(tensor => tensor.Name)), at => tensors[at]);
+        var first = columns.Length > 0 ? columns[0] : tensors[0];
+        foreach (var column in columns)
+        {
+            if (column.Shape.Columns != 1 || column.Shape.Rows != first.Shape.Rows)
+            {
+                throw column.Invalid(
+                    $"has the shape {column.ShapeText}, and {UserText.Quote(first.Name)} has {first.ShapeText}. Give " +
+                    "each column the shape [rows] or [rows, 1], with one value for every row.");
+            }
+
+            column.CheckSize();
+        }
+
+        var rows = WithinLimit(first.Shape.Rows);
+        var batch = new Batch(schema, rows);
+        batch.AddRows(rows);
+        return (batch, [.. columns.Select((column, field) => new TensorCells(column, batch, field, rows, width: 1))]);
+    }
+
+    private int WithinLimit(long rows) => rows <= maxRows ? (int)rows : throw RowLimit.Exceeded(maxRows);
+}

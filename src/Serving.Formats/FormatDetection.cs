@@ -22,14 +22,15 @@ internal static class FormatDetection
 
     public static ImportedModel Import(ModelFolder folder)
     {
-        if (folder.Contains(ModelImporter.BundledModel))
-        {
-            return ImportFile(folder.Read(ModelImporter.BundledModel));
-        }
-
+        // A manifest says which of the files is the model.
         if (MlflowImporter.Recognises(folder))
         {
             return MlflowImporter.Import(folder);
+        }
+
+        if (folder.Contains(ModelImporter.BundledModel))
+        {
+            return ImportFile(folder.Read(ModelImporter.BundledModel));
         }
 
         if (SparkImporter.Recognises(folder))

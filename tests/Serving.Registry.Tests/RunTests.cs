@@ -25,7 +25,7 @@ public sealed class RunTests : RegistryTest
         Assert.Equal(log.Tags, run.Tags);
         Assert.Equal(log.Inputs, run.Inputs);
         Assert.Equal(log.Metrics.ToDictionary(metric => metric.Key, metric => metric.Value), run.Metrics);
-        Assert.Single(await Registry.Runs.GetMetricHistoryAsync(id, "undefined"));
+        Assert.Single((await Registry.Tracker.GetHistoryAsync(id, "undefined", 0, 10, default)).Items);
     }
 
     [Fact]
@@ -36,7 +36,7 @@ public sealed class RunTests : RegistryTest
         var run = await Registry.Runs.LogAsync(id, new RunLog { Metrics = [new("loss", 0.7, 1)] });
 
         Assert.Equal(0.5, run.Metrics["loss"]);
-        var history = await Registry.Runs.GetMetricHistoryAsync(id, "loss");
+        var history = (await Registry.Tracker.GetHistoryAsync(id, "loss", 0, 10, default)).Items.OrderBy(at => at.Step);
         Assert.Equal([0.9, 0.7, 0.5], history.Select(metric => metric.Value));
     }
 

@@ -20,6 +20,9 @@ public sealed class SearchTests : RegistryTest
     [InlineData("run_name IN ('a', 'c',)", "c a")]
     [InlineData("tags.mlflow.runName NOT  IN ('a')", "d c b")]
     [InlineData("status != 'RUNNING'", "d")]
+    [InlineData("status LIKE 'F_N%'", "d")]
+    [InlineData("status LIKE 'f%'", "")]
+    [InlineData("status ILIKE 'f%'", "d")]
     [InlineData("start_time > 1000 and created <= 3000", "c b")]
     [InlineData("end_time != 0", "d")]
     [InlineData("start_time < 1e300", "d c b a")]
@@ -41,7 +44,7 @@ public sealed class SearchTests : RegistryTest
     [InlineData("metrics.auc LIKE 1", "is a number")]
     [InlineData("params.depth = 2", "is text")]
     [InlineData("params.depth > '2'", "is text")]
-    [InlineData("status LIKE 'F%'", "takes =")]
+    [InlineData("status > 'F'", "takes =")]
     [InlineData("metrics.a > 1 OR metrics.b > 1", "no OR")]
     [InlineData("(metrics.a > 1)", "no parentheses")]
     [InlineData("metrics.a > 1 AND", "Cannot read")]
@@ -70,6 +73,19 @@ public sealed class SearchTests : RegistryTest
                 () => Registry.Tracker.SearchAsync(new() { Filter = mutated }, ["0"], ViewType.All, None));
             Assert.True(error is null or RegistryException { Kind: RegistryFailure.Invalid }, $"{mutated}: {error}");
         }
+    }
+
+    [Fact]
+    public Task APatternTooLongForTheDatabaseIsTheCallersMistake() =>
+        AFilterThatCannotBeMeantIsRefusedWithTheRule($"tags.team LIKE '{new string('é', 60_000)}'", "at most");
+
+    [Fact]
+    public async Task AVersionsNumberMayBeQuoted()
+    {
+        await RegisterAsync();
+        await RegisterAsync();
+        var page = await Registry.ModelSearch.FindVersionsAsync(new() { Filter = "version_number = '1'" }, None);
+        Assert.Equal(1, page.Items.Single().Number);
     }
 
     [Fact]

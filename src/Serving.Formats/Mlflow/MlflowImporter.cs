@@ -28,6 +28,11 @@ internal static class MlflowImporter
         var manifest = Parse(Encoding.UTF8.GetString(folder.Read(Manifest)));
         var flavours = Child(manifest, "flavors") as YamlMappingNode;
         Damage.Unless(flavours is not null, "Its MLmodel file lists no flavors.");
+        if (Child(Child(flavours, "serving"), "data") is { } ours)
+        {
+            return FormatDetection.ImportFile(folder.Read(ours.ToString()));
+        }
+
         var path = Flavours.Select(known => Child(Child(flavours, known.Flavour), known.Key)?.ToString())
             .FirstOrDefault(found => found is not null) ?? throw Unreadable(flavours);
 

@@ -40,15 +40,15 @@ internal sealed class Gate(ModelRegistry registry, TableOptions reading, Trainin
 
     private async Task<GateVerdict> JudgeAsync(ModelVersion current, TrainingResult trained)
     {
-        if (await StoredTraining.FindAsync(registry, current.RunId, CancellationToken.None) is not { } stored)
-        {
-            return new(
-                false,
-                $"The data that version {current.Number} was trained on is unknown, so any row may be in it.");
-        }
-
         try
         {
+            if (await StoredTraining.FindAsync(registry, current.RunId, CancellationToken.None) is not { } stored)
+            {
+                return new(
+                    false,
+                    $"The data that version {current.Number} was trained on is unknown, so any row may be in it.");
+            }
+
             var known = new TrainingData(stored.Recipe, await stored.ReadDataAsync(CancellationToken.None), []).Table;
             var model = (await new VersionManager(registry).LoadAsync(current)).Model;
             var incumbent = new Incumbent(model, known, [.. data.Files.Select(file => ReadFor(model, file))]);

@@ -43,6 +43,12 @@ public sealed class JobSubmission
             throw new InvalidInputException("A job's version goes to Staging. Take 'stage:' out of the recipe.");
         }
 
+        // Our own runs keep no stage, so one here is a client's, and must not act with this caller's rights.
+        if (request.Recipe is null && recipe.Stage != Stage.None)
+        {
+            throw new InvalidInputException("The model's stored recipe names a stage. Give a 'recipe' of your own.");
+        }
+
         OptionsCheck.Run(recipe.Training, recipe.OutOfTime.Count);
     }
 

@@ -20,11 +20,12 @@ public sealed class LoggedImport(ModelRegistry registry, ImportRunner importer)
             var path = ArtifactPaths.FromUri(uri) ?? throw new InvalidModelException(
                 $"Its files are at {UserText.Quote(uri)}, and the server reads only its own artifact store. Log the " +
                 "model in an experiment that has no artifact location of its own.");
-            version = version with { Files = await sources.ListAsync(path, cancellation) };
+            var files = await sources.ListAsync(path, cancellation);
+            version = version with { Files = files };
 
             // Importing blocks its thread, for seconds with a large model.
             var imported = await Task.Factory.StartNew(
-                () => Import(version.Files, uri, cancellation),
+                () => Import(files, uri, cancellation),
                 cancellation,
                 TaskCreationOptions.LongRunning,
                 TaskScheduler.Default);

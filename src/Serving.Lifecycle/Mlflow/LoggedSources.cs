@@ -51,7 +51,20 @@ public sealed class LoggedSources(ModelRegistry registry)
     private async Task<LoggedSource> InRunAsync(string runId, string path, CancellationToken cancellation)
     {
         var run = await registry.Runs.GetAsync(runId, cancellation);
-        return new($"{run.ArtifactUri}/{ArtifactPaths.Normalise(path)}", run.Id);
+        path = ArtifactPaths.Normalise(path);
+        var uri = $"{run.ArtifactUri}/{path}";
+        var isInRun = ArtifactPaths.FromUri(uri) is { } stored && (await ListAsync(stored, cancellation)).Count > 0;
+        return new(isInRun ? uri : await FindLoggedAsync(run, path, cancellation) ?? uri, run.Id);
+    }
+
+    // MLflow 3 keeps a run's models apart from its artifacts, and still reads "runs:/ID/NAME" as one of them.
+    private async Task<string?> FindLoggedAsync(Run run, string path, CancellationToken cancellation)
+    {
+        var name = path.Split('/')[0];
+        var filter = $"source_run_id = '{run.Id}' AND name = '{name.Replace("'", "''", StringComparison.Ordinal)}'";
+        var newest = await registry.LoggedModels.SearchAsync(
+            new() { Filter = filter, Limit = 1 }, [run.Experiment.Id], datasets: [], cancellation);
+        return newest.Items is [var model] ? model.ArtifactUri + path[name.Length..] : null;
     }
 
     private async Task<LoggedSource> InLoggedModelAsync(string id, CancellationToken cancellation)

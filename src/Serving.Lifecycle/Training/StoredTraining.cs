@@ -13,6 +13,9 @@ public sealed class StoredTraining
     public const string ReportFile = "report.html";
     public const string WorkbookFile = "report.xlsx";
 
+    /// <summary>The parameter with the recipe's checksum. A client can overwrite a file, but not a parameter.</summary>
+    internal const string RecipeChecksum = "recipe_sha256";
+
     private const string DataFolder = "data/";
 
     private readonly ModelRegistry registry;
@@ -46,15 +49,14 @@ public sealed class StoredTraining
         ModelRegistry registry, string? runId, CancellationToken cancellation)
     {
         var run = runId is null ? null : await registry.Runs.GetAsync(runId, cancellation);
-        if (run?.Inputs is not [var first, ..] || !IsStored(first, 0))
+        if (run is null || run.Inputs.Count == 0 || !run.Parameters.TryGetValue(RecipeChecksum, out var checksum))
         {
             return null;
         }
 
         var files = await registry.Files.GetAllAsync(run.Folder, cancellation);
-        var recipe = files.GetValueOrDefault(RecipeFile);
-        var yaml = recipe is null ? null : await registry.Artifacts.ReadAsync(recipe, cancellation);
-        return yaml is null ? null : new(registry, run, files, Encoding.UTF8.GetString(yaml));
+        var yaml = await registry.Artifacts.ReadAsync(Unchanged(run, files, RecipeFile, checksum), cancellation);
+        return new(registry, run, files, Encoding.UTF8.GetString(yaml));
     }
 
     /// <summary>Stores the data. Equal files are stored once, however many runs read them.</summary>
@@ -77,10 +79,17 @@ public sealed class StoredTraining
     private static bool IsStored(DatasetInput input, int index) =>
         input.Context == ContextOf(index) && input.Digest.Length == 2 * SHA256.HashSizeInBytes;
 
-    private async Task<DataContent> ReadAsync(DatasetInput input, CancellationToken cancellation) =>
-        Files.GetValueOrDefault(DataFolder + input.Context) is { } file && file.Sha256 == input.Digest
-            ? new(input.Source, await registry.Artifacts.ReadAsync(file, cancellation))
+    private static Artifact Unchanged(
+        Run run, IReadOnlyDictionary<string, Artifact> files, string path, string sha256) =>
+        files.GetValueOrDefault(path) is { } file && file.Sha256 == sha256
+            ? file
             : throw new InvalidInputException(
-                $"The data of run {run.Id}, its artifact {DataFolder}{input.Context}, has been changed or deleted. " +
-                "Log the original file to that path again.");
+                $"The artifact {path} of run {run.Id} has been changed or deleted since the training. Log the " +
+                "original file to that path again.");
+
+    private async Task<DataContent> ReadAsync(DatasetInput input, CancellationToken cancellation)
+    {
+        var file = Unchanged(run, Files, DataFolder + input.Context, input.Digest);
+        return new(input.Source, await registry.Artifacts.ReadAsync(file, cancellation));
+    }
 }

@@ -71,7 +71,8 @@ public sealed class TrainingRunner(ModelRegistry registry, Recipe recipe, Traini
         try
         {
             var log = RunDescriptions.Describe(result, recipe.Reading) with { Tags = version.Tags };
-            await registry.Runs.LogAsync(run.Id, log with { Inputs = stored.Inputs, Files = stored.Files });
+            await registry.Runs.LogAsync(run.Id, log);
+            await registry.Runs.LogAsync(run.Id, stored);
             await registry.Runs.AddChildrenAsync(run.Id, ChildrenOf(version, result));
 
             version = WithTag(version, AlgorithmTag, AlgorithmOf(result));
@@ -111,7 +112,9 @@ public sealed class TrainingRunner(ModelRegistry registry, Recipe recipe, Traini
             files[name] = await registry.Artifacts.WriteAsync(content);
         }
 
-        return log with { Files = files };
+        var checksum = files[StoredTraining.RecipeFile].Sha256;
+        var parameters = new Dictionary<string, string> { [StoredTraining.RecipeChecksum] = checksum };
+        return log with { Files = files, Parameters = parameters };
     }
 
     // The trials, and the algorithms that came after the challenger, which has a run of its own.

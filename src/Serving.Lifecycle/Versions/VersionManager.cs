@@ -49,7 +49,7 @@ public sealed class VersionManager(ModelRegistry registry)
         var started = Stopwatch.GetTimestamp();
         var scorer = await CompileAsync(modelFile);
         var loadTime = Stopwatch.GetElapsedTime(started);
-        if (version.Files.Count == 0)
+        if (version.Files is null)
         {
             var manifest = MlflowManifest.Write(scorer.Model, version.RunId);
             var files = new Dictionary<string, Artifact>

@@ -78,8 +78,8 @@ public sealed class FileStore
         path = ArtifactPaths.Normalise(path);
         return path.Split('/')[0] is "" or ArtifactPaths.Versions
             ? throw RegistryException.Invalid(
-                $"The path {Wording.Quote(path)} cannot be changed: a version's files are fixed. Log to a run, and " +
-                "register another version.")
+                $"The path {Wording.Quote(path)} cannot be changed: the store's root and its versions' files are " +
+                "fixed. Log to a run, and register another version.")
             : path;
     }
 

@@ -35,8 +35,16 @@ public sealed class LoggedModelStore
     public Task<LoggedModel> GetAsync(string id, CancellationToken cancellation = default) =>
         database.ReadAsync(async context => (await GetAsync(context, id, cancellation)).ToRecord(), cancellation);
 
-    public Task<LoggedModel> EditAsync(string id, LoggedModelEdit edit, CancellationToken cancellation = default) =>
-        database.WriteAsync(async context => Apply(edit, await GetAsync(context, id, cancellation)), cancellation);
+    /// <param name="editFor">What to change, given the model as it is within the transaction.</param>
+    public Task<LoggedModel> EditAsync(
+        string id, Func<LoggedModel, LoggedModelEdit> editFor, CancellationToken cancellation = default) =>
+        database.WriteAsync(
+            async context =>
+            {
+                var row = await GetAsync(context, id, cancellation);
+                return Apply(editFor(row.ToRecord()), row);
+            },
+            cancellation);
 
     /// <summary>Its files stay, and so do the versions that were registered from it.</summary>
     public Task DeleteAsync(string id, CancellationToken cancellation = default) => database.WriteAsync(

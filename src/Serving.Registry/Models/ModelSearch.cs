@@ -52,7 +52,7 @@ public sealed class ModelSearch
         (KeyKind.Attribute, "name") => Field.Text<VersionRow>(version => version.Model.Name),
         (KeyKind.Attribute, "run_id") => Field.Text<VersionRow>(version => version.RunId),
         (KeyKind.Attribute, "source_path") => Field.Text<VersionRow>(version => version.Source),
-        (KeyKind.Attribute, "version_number") => Field.Number<VersionRow>(version => version.Number),
+        (KeyKind.Attribute, "version_number") => VersionNumber(),
         (KeyKind.Attribute, "creation_timestamp") => Field.Time<VersionRow>(version => version.CreatedAt),
         (KeyKind.Attribute, "last_updated_timestamp") => Field.Time<VersionRow>(version => version.UpdatedAt),
         (KeyKind.Tag, Searching.PromptTag) =>
@@ -63,4 +63,17 @@ public sealed class ModelSearch
             "Versions",
             "name, run_id, source_path, version_number, creation_timestamp, last_updated_timestamp or tags.KEY"),
     };
+
+    // Clients hold a version's number as text, and so may quote it.
+    private static Field<VersionRow> VersionNumber()
+    {
+        var number = Field.Number<VersionRow>(version => version.Number);
+        return number with
+        {
+            Filter = (rows, clause) => number.Filter(
+                rows, clause.Value is string text ? clause with { Value = Parse(text) } : clause),
+        };
+
+        static double Parse(string text) => VersionSelector.ParseNumber(text);
+    }
 }

@@ -24,7 +24,9 @@ public sealed class ModelStore
         var original = version.Original is { } content ? await artifacts.WriteAsync(content, cancellation) : null;
         if (version.ModelFilePath is { } path)
         {
-            version = version with { Files = new Dictionary<string, Artifact>(version.Files) { [path] = artifact } };
+            var files = version.Files?.ToDictionary() ?? [];
+            files[path] = artifact;
+            version = version with { Files = files };
         }
 
         return await AddAsync(version, new(artifact, original, WhyUnservable: null), actor, cancellation);
@@ -64,7 +66,7 @@ public sealed class ModelStore
                 var model = await context.FindModelAsync(version.Model, cancellation)
                     ?? context.Models.Add(new ModelRow { Name = version.Model, CreatedAt = now }).Entity;
                 var row = AddVersion(model, version, content, actor, now);
-                AddFiles(context, row, version.Files);
+                AddFiles(context, row, version.Files?.ToDictionary() ?? []);
                 var stage = version.Job is { } job
                     ? await JobDispatcher.CompleteAsync(context, job, row)
                     : version.Stage;
@@ -73,7 +75,7 @@ public sealed class ModelStore
             },
             cancellation);
 
-    private static void AddFiles(RegistryContext context, VersionRow row, IReadOnlyDictionary<string, Artifact> files)
+    private static void AddFiles(RegistryContext context, VersionRow row, Dictionary<string, Artifact> files)
     {
         foreach (var (path, file) in files)
         {
@@ -94,7 +96,7 @@ public sealed class ModelStore
             RunId = version.RunId,
             RunLink = version.RunLink,
             Description = version.Description,
-            Folder = version.Files.Count == 0 ? null : $"{ArtifactPaths.Versions}/{Guid.NewGuid():N}",
+            Folder = version.Files is null ? null : $"{ArtifactPaths.Versions}/{Guid.NewGuid():N}",
             WhyUnservable = whyUnservable,
             ArtifactKey = artifact?.Key,
             ArtifactSha256 = artifact?.Sha256,

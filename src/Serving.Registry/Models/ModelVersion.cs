@@ -60,8 +60,8 @@ public sealed record NewVersion(string Model)
     /// <summary>For an imported model, the file that it was converted from.</summary>
     public byte[]? Original { get; init; }
 
-    /// <summary>The files that clients are to download, by path. The version keeps them as they are now.</summary>
-    public IReadOnlyDictionary<string, Artifact> Files { get; init; } = ImmutableDictionary<string, Artifact>.Empty;
+    /// <summary>The files for clients to download, which it keeps as they are now. Null if they are elsewhere.</summary>
+    public IReadOnlyDictionary<string, Artifact>? Files { get; init; }
 
     /// <summary>If given, the model file is among them at this path.</summary>
     public string? ModelFilePath { get; init; }

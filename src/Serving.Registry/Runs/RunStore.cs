@@ -94,21 +94,6 @@ public sealed class RunStore
             },
             cancellation);
 
-    /// <summary>Every point of one metric, in order of step and time.</summary>
-    public Task<IReadOnlyList<Metric>> GetMetricHistoryAsync(
-        string runId, string key, CancellationToken cancellation = default) =>
-        database.ReadAsync<IReadOnlyList<Metric>>(
-            async context =>
-            {
-                await context.CheckRunExistsAsync(runId, cancellation);
-                var rows = await context.Metrics.AsNoTracking()
-                    .Where(row => row.RunId == runId && row.Key == key)
-                    .OrderBy(row => row.Step).ThenBy(row => row.At).ThenBy(row => row.Id)
-                    .ToListAsync(cancellation);
-                return [.. rows.Select(row => row.ToRecord())];
-            },
-            cancellation);
-
     private static async Task AddChildrenAsync(
         RegistryContext context, RunRow parent, IReadOnlyList<ChildRun> children, CancellationToken cancellation)
     {

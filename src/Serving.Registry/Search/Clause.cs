@@ -20,12 +20,16 @@ internal sealed record SearchKey(KeyKind Kind, string Name, DatasetKey? Dataset 
 /// <param name="Source">The clause as it was written.</param>
 internal sealed record Clause(SearchKey Key, string Operator, object Value, string Source)
 {
+    private const int LongestPattern = 10_000;
+
     // The analyzers' alternatives to ToLower have no SQL translation.
 #pragma warning disable CA1304, CA1311
     public Expression<Func<string?, bool>> TextTest() => (Operator, Value) switch
     {
         ("=", string value) => text => text == value,
         ("!=", string value) => text => text != null && text != value,
+        ("LIKE" or "ILIKE", string { Length: > LongestPattern }) =>
+            throw Refuse($"takes a pattern of at most {LongestPattern} characters"),
         ("LIKE", string pattern) => text => EF.Functions.Like(text, pattern),
         ("ILIKE", string pattern) => text => EF.Functions.Like(text!.ToLower(), pattern.ToLower()),
         ("IN", string[] values) => text => Enumerable.Contains(values, text),

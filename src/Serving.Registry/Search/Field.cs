@@ -1,3 +1,4 @@
+using System.IO.Enumeration;
 using System.Linq.Expressions;
 using Microsoft.EntityFrameworkCore.Query;
 
@@ -48,9 +49,15 @@ internal static class Field
 
     private static bool Chooses(Clause clause, string name) => (clause.Operator, clause.Value) switch
     {
-        ("=" or "!=", string value) => name == value == (clause.Operator == "="),
-        ("IN" or "NOT IN", string[] values) => values.Contains(name) == (clause.Operator == "IN"),
-        _ => throw clause.Refuse("takes =, != or IN, with quoted names"),
+        ("=", string value) => name == value,
+        ("!=", string value) => name != value,
+        ("IN", string[] values) => values.Contains(name),
+        ("NOT IN", string[] values) => !values.Contains(name),
+        ("LIKE" or "ILIKE", string pattern) => FileSystemName.MatchesSimpleExpression(
+            pattern.Replace('*', '#').Replace('?', '#').Replace('%', '*').Replace('_', '?'),
+            name,
+            ignoreCase: clause.Operator == "ILIKE"),
+        _ => throw clause.Refuse("takes =, !=, LIKE or IN, with quoted names"),
     };
 
     private static Expression<Func<TRow, bool>> Then<TRow, TValue>(

@@ -24,7 +24,9 @@ internal static class ArtifactProxy
     private static ModelRegistry RegistryOf(HttpContext context) =>
         context.RequestServices.GetRequiredService<ModelRegistry>();
 
-    private static string PathOf(HttpContext context) => (string?)context.Request.RouteValues["path"] ?? "";
+    // Routing leaves an escaped slash as it is, and a client that lists such a name would ask for it unescaped.
+    private static string PathOf(HttpContext context) =>
+        ((string?)context.Request.RouteValues["path"] ?? "").Replace("%2F", "/", StringComparison.OrdinalIgnoreCase);
 
     private static async Task ListAsync(HttpContext context)
     {

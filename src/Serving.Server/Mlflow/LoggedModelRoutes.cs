@@ -43,7 +43,7 @@ internal static class LoggedModelRoutes
         await EditAsync(call, new() { Status = call.Arguments.Choice<LoggedModelStatus>("status", StatusPrefix) }));
 
     private static Task<LoggedModel> EditAsync(MlflowCall call, LoggedModelEdit edit) =>
-        call.Registry.LoggedModels.EditAsync(call.FromPath("id"), edit, call.Cancellation);
+        call.Registry.LoggedModels.EditAsync(call.FromPath("id"), _ => edit, call.Cancellation);
 
     private static async Task<object> SearchAsync(MlflowCall call)
     {
@@ -58,8 +58,13 @@ internal static class LoggedModelRoutes
         return new { Models = page.Items.Select(Describe), NextPageToken = page.TokenAfter(request) };
     }
 
-    private static OrderKey OrderKeyOf(MlflowArguments order) => new(
-        $"{order.Text("field_name")} {(order.Flag("ascending") == false ? "DESC" : "ASC")}", RunLogs.Dataset(order));
+    // Here a key may hold spaces without being quoted.
+    private static OrderKey OrderKeyOf(MlflowArguments order)
+    {
+        var field = order.Text("field_name");
+        var key = field.Split('.', 2) is [var kind, [not ('`' or '"'), ..] name] ? $"{kind}.`{name}`" : field;
+        return new($"{key} {(order.Flag("ascending") == false ? "DESC" : "ASC")}", RunLogs.Dataset(order));
+    }
 
     private static object Reply(LoggedModel model) => new { Model = Describe(model) };
 

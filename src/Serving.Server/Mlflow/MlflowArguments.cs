@@ -26,12 +26,14 @@ internal sealed class MlflowArguments(JsonElement fields)
         await body.ReadAsync(context, MostBodyBytes);
         try
         {
-            var fields = JsonElement.Parse(body.Bytes.IsEmpty ? "{}"u8 : body.Bytes.Span);
+            // Looking for repeats also decodes each name, so one that is not Unicode is found here.
+            var options = new JsonDocumentOptions { AllowDuplicateProperties = false };
+            var fields = JsonElement.Parse(body.Bytes.IsEmpty ? "{}"u8 : body.Bytes.Span, options);
             return fields.ValueKind == JsonValueKind.Object ? new(fields) : throw new JsonException();
         }
-        catch (JsonException)
+        catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
-            throw RequestException.Invalid("The body is not a JSON object.");
+            throw RequestException.Invalid("The body is not a JSON object with one value for each name.");
         }
     }
 

@@ -8,6 +8,8 @@ namespace Serving.Server.Mlflow;
 /// <summary>A change to what is served has taken effect by the time that its call returns.</summary>
 internal static class ModelVersionRoutes
 {
+    private const string VersionsTag = "mlflow.modelVersions";
+
     public static void Map(MlflowRoutes routes)
     {
         routes.Map("POST", "create", Role.Contribute, CreateAsync);
@@ -70,15 +72,26 @@ internal static class ModelVersionRoutes
         var version = await call.Service<LoggedImport>()
             .RegisterAsync(details, arguments.Text("source"), call.Caller.Name, call.Cancellation);
         await call.Service<Router>().FollowAsync();
-        await (logged is null ? Task.CompletedTask : ListVersionAsync(call.Registry, logged, version));
+        if (logged is not null)
+        {
+            await ListVersionAsync(call.Registry, logged.Id, version);
+        }
+
         return Reply(version);
     }
 
-    private static async Task ListVersionAsync(ModelRegistry registry, LoggedModel logged, ModelVersion version)
+    private static async Task ListVersionAsync(ModelRegistry registry, string loggedId, ModelVersion version)
     {
         var item = $$"""{"name": "{{version.Model}}", "version": {{version.Number}}}""";
-        var tags = TagEdit.Setting(ListTags.Append(logged.Tags, "mlflow.modelVersions", item));
-        await registry.LoggedModels.EditAsync(logged.Id, new() { Tags = tags });
+        try
+        {
+            await registry.LoggedModels.EditAsync(
+                loggedId, model => new() { Tags = TagEdit.Setting(ListTags.Append(model.Tags, VersionsTag, item)) });
+        }
+        catch (Exception error) when (error is RegistryException or RequestException)
+        {
+            // The version exists, and a client that was told otherwise would register it again.
+        }
     }
 
     private static async Task<object> UpdateAsync(MlflowCall call) =>

@@ -37,6 +37,11 @@ internal static class RegisteredModelRoutes
     {
         var arguments = call.Arguments;
         var tags = TagEdit.Setting(arguments.Pairs("tags"));
+        if (tags.Set.GetValueOrDefault("mlflow.prompt.is_prompt") == "true")
+        {
+            throw RequestException.Invalid("Serving keeps models, not prompts. Register the prompt elsewhere.");
+        }
+
         var annotation = new Annotation(arguments.OptionalText("description"), tags);
         return Reply(await call.Registry.Catalogue.CreateAsync(NameOf(call), annotation, call.Cancellation));
     }
@@ -52,15 +57,14 @@ internal static class RegisteredModelRoutes
     }
 
     // Clients load "models:/name/Production" by naming the stage here, and must get the version that we serve for it.
+    // They load "models:/name/latest" by naming none, and taking the highest.
     private static async Task<object> GetLatestAsync(MlflowCall call)
     {
         var stages = call.Arguments.Texts("stages").Select(StageNames.Parse).ToList();
         var model = await GetAsync(call);
-        var versions = stages.Count == 0 ? HighestOfEachStage(model) : HighestOfEachStage(model)
-            .Where(version => stages.Contains(version.Stage))
-            .Select(version => version.Stage is Stage.Staging or Stage.Production
-                ? model.Resolve(VersionSelector.ForStage(version.Stage))
-                : version);
+        var versions = stages.Count == 0
+            ? HighestOfEachStage(model)
+            : CurrentOfEachStage(model).Where(version => stages.Contains(version.Stage));
         return new { ModelVersions = versions.Select(ModelVersionRoutes.Describe) };
     }
 
@@ -109,6 +113,11 @@ internal static class RegisteredModelRoutes
     private static IEnumerable<ModelVersion> HighestOfEachStage(RegisteredModel model) =>
         model.Versions.Reverse().DistinctBy(version => version.Stage).Reverse();
 
+    private static IEnumerable<ModelVersion> CurrentOfEachStage(RegisteredModel model) => HighestOfEachStage(model)
+        .Select(version => version.Stage is Stage.Staging or Stage.Production
+            ? model.Resolve(VersionSelector.ForStage(version.Stage))
+            : version);
+
     private static object Reply(RegisteredModel model) => new { RegisteredModel = Describe(model) };
 
     private static object Describe(RegisteredModel model) => new
@@ -117,7 +126,7 @@ internal static class RegisteredModelRoutes
         CreationTimestamp = model.CreatedAt.ToUnixTimeMilliseconds(),
         LastUpdatedTimestamp = model.UpdatedAt.ToUnixTimeMilliseconds(),
         model.Description,
-        LatestVersions = HighestOfEachStage(model).Select(ModelVersionRoutes.Describe),
+        LatestVersions = CurrentOfEachStage(model).Select(ModelVersionRoutes.Describe),
         Tags = MlflowJson.Pairs(model.Tags),
         Aliases = model.Versions.SelectMany(
             version => version.Aliases, (version, alias) => new { Alias = alias, Version = $"{version.Number}" }),

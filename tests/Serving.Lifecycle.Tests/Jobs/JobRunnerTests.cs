@@ -1,4 +1,5 @@
 using System.Text;
+using Serving.Inference;
 using Serving.Lifecycle.Jobs;
 using Serving.Lifecycle.Training;
 using Serving.Registry;
@@ -35,6 +36,25 @@ public sealed class JobRunnerTests : IAsyncLifetime
         Assert.Equal(
             ["tree Production", "logistic Archived", "logistic Archived", "tree Staging"],
             (await VersionsAsync()).Select(each => $"{each.Tags[TrainingRunner.AlgorithmTag]} {each.Stage}"));
+    }
+
+    [Theory]
+    [InlineData("recipe.yaml")]
+    [InlineData("data/training")]
+    public async Task WhatAClientHasOverwrittenInARunIsNotTrusted(string path)
+    {
+        await ServeAsync(Csv(Rows(1, 100)));
+        var run = await registry.Runs.GetAsync((await VersionsAsync())[0].RunId!);
+        using var forged = new MemoryStream(Encoding.UTF8.GetBytes($"{Tree}stage: Production"));
+        await registry.Files.WriteAsync($"{run.Folder}/{path}", forged);
+
+        var gated = await RunAsync(Tree, Csv(Rows(2, 300)), gate: true);
+        var error = await Assert.ThrowsAsync<InvalidInputException>(async () =>
+            await (await StoredTraining.OpenAsync(registry, run.Id, default)).ReadDataAsync(default));
+
+        Assert.Equal(Stage.Staging, gated.Stage);
+        Assert.Contains("has been changed", gated.Gate!.Reason);
+        Assert.Contains(path, error.Message);
     }
 
     [Fact]

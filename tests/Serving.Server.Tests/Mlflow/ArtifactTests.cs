@@ -40,6 +40,13 @@ public sealed class ArtifactTests(ServedModels served) : IClassFixture<ServedMod
     }
 
     [Fact]
+    public async Task AnEscapedSlashIsASlash()
+    {
+        await mlflow.UploadAsync("slash/a%2Fb.txt", "x");
+        Assert.Equal("x", (await mlflow.DownloadAsync("slash/a/b.txt")).Text);
+    }
+
+    [Fact]
     public async Task OneNameCannotBeBothAFileAndAFolder()
     {
         await mlflow.UploadAsync("both/a/b", "x");

@@ -1,4 +1,5 @@
 using Serving.Formats;
+using Serving.Inference.Files;
 using Serving.Registry;
 using static Serving.Server.Tests.Mlflow.MlflowClient;
 
@@ -42,6 +43,8 @@ public sealed class ModelRegistryTests
         Assert.Equal("Production Production", await StagesAsync());
         Assert.Equal(1, (await host.PriceAsync()).Version);
         Assert.Equal("1", (string?)latest["model_versions"]!.AsArray().Single()!["version"]);
+        var model = (await mlflow.CallAsync("registered-models/get?name=price"))["registered_model"]!;
+        Assert.Equal("1", (string?)model["latest_versions"]!.AsArray().Single()!["version"]);
         await mlflow.TransitionAsync(1, "Production", archive_existing_versions: true);
         Assert.Equal("Production Archived", await StagesAsync());
     }
@@ -83,15 +86,57 @@ public sealed class ModelRegistryTests
         Assert.Empty(host.Log.Lines);
     }
 
-    [Theory]
-    [InlineData("s3://bucket/model", "only its own artifact store")]
-    [InlineData("mlflow-artifacts:/0/absent", "no files")]
-    public async Task ASourceOutsideTheStoreIsRecordedButNotRead(string source, string reason)
+    [Fact]
+    public async Task ASourceOutsideTheStoreIsRecordedButNotRead()
     {
         await using var host = await TestHost.ServeAsync();
         var mlflow = new MlflowClient(host);
-        Assert.Contains(reason, (string?)(await mlflow.RegisterAsync(source))["status_message"]);
-        Assert.EndsWith(await mlflow.LocateAsync(1), source, StringComparison.Ordinal);
+        var version = await mlflow.RegisterAsync("s3://bucket/model");
+        Assert.Contains("only its own artifact store", (string?)version["status_message"]);
+        Assert.Equal("s3://bucket/model", await mlflow.LocateAsync(1));
+    }
+
+    [Fact]
+    public async Task AVersionOfNoFilesDoesNotGainThoseThatAreLoggedLater()
+    {
+        await using var host = await TestHost.ServeAsync();
+        var mlflow = new MlflowClient(host);
+        Assert.Contains("no files", (string?)(await mlflow.RegisterAsync("mlflow-artifacts:/later"))["status_message"]);
+        await mlflow.UploadAsync("later/model.pkl", "code");
+        Assert.Empty(await host.Registry.Files.GetAllAsync(await mlflow.LocateAsync(1)));
+    }
+
+    [Fact]
+    public async Task TheManifestSaysWhichOfTwoModelsInAFolderIsMeant()
+    {
+        await using var host = await TestHost.ServeAsync();
+        var mlflow = new MlflowClient(host);
+        var run = await mlflow.LogModelAsync(LoggedStump.Manifest, LoggedStump.Model(5, "size"));
+        using var stray = new MemoryStream(ModelFile.Write(TestModels.Price(1)));
+        await host.Registry.Files.WriteAsync($"0/{run}/artifacts/model/serving.model", stray);
+
+        await mlflow.RegisterAsync($"runs:/{run}/model");
+
+        Assert.Equal(10, (await host.PriceAsync("?version=1")).Prediction);
+    }
+
+    [Fact]
+    public async Task ARunsUriAlsoNamesALoggedModelOfThatRun()
+    {
+        await using var host = await TestHost.ServeAsync();
+        var mlflow = new MlflowClient(host);
+        var source_run_id = await mlflow.CreateRunAsync();
+        var logged = await mlflow.CallAsync("logged-models", new { experiment_id = "0", name = "it's", source_run_id });
+        var folder = $"0/models/{logged["model"]!["info"]!["model_id"]}/artifacts";
+        await mlflow.UploadAsync($"{folder}/MLmodel", LoggedStump.Manifest);
+        await mlflow.UploadAsync($"{folder}/model.json", LoggedStump.Model(5, "size"));
+
+        await mlflow.RegisterAsync($"runs:/{source_run_id}/it's");
+
+        Assert.Equal(10, (await host.PriceAsync("?version=1")).Prediction);
+        var order_by = new[] { new { field_name = "metrics.val acc" } };
+        var found = await mlflow.CallAsync("logged-models/search", new { experiment_ids = "0", order_by });
+        Assert.Single(found["models"]!.AsArray());
     }
 
     [Fact]

@@ -42,7 +42,8 @@ public sealed class TrackingTests(ServedModels served) : IClassFixture<ServedMod
         object[] metrics = [new { key = "auc", value = 0.5, timestamp = 1 }];
 
         var changed = await mlflow.TryAsync("runs/log-batch", new { run_id, metrics, @params = Pairs("depth", "3") });
-        var twice = await mlflow.TryAsync("runs/log-batch", new { run_id, metrics, @params = Pairs("a", "1", "a", "") });
+        var repeated = Pairs("a", "1", "a", "2");
+        var twice = await mlflow.TryAsync("runs/log-batch", new { run_id, metrics, @params = repeated });
 
         AssertError(changed, 400, Invalid, "cannot change");
         AssertError(twice, 400, Invalid, "two values");
@@ -112,6 +113,8 @@ public sealed class TrackingTests(ServedModels served) : IClassFixture<ServedMod
     [InlineData("runs/create", """{"start_time":1797829142427000000}""", "milliseconds")]
     [InlineData("runs/create", """{"tags":[3]}""", "an object")]
     [InlineData("runs/create", """{"run_name":"\ud800"}""", "Unicode")]
+    [InlineData("runs/create", """{"\ud800xperiment_id":"0"}""", "not a JSON object")]
+    [InlineData("registered-models/create", """{"tags":{"key":"mlflow.prompt.is_prompt","value":"true"}}""", "prompts")]
     [InlineData("runs/update", """{"run_id":"x","status":"DONE"}""", "one of RUNNING")]
     [InlineData("runs/log-metric", """{"run_id":"x","key":"a","value":"high"}""", "a number")]
     [InlineData("runs/log-metric", """{"key":"a","value":1}""", "'run_id'")]

@@ -17,6 +17,7 @@ internal sealed unsafe class TreeTops
 
     private const int GroupTrees = Descent.MostPaths;
     private const int FewestTrees = 16;
+    private const int MostTrees = 1 << 20;
     private const int TableBytes = 32;
 
     private readonly RankWindows windows;
@@ -42,7 +43,7 @@ internal sealed unsafe class TreeTops
     /// <summary>Null where the CPU or the ensemble does not suit.</summary>
     public static TreeTops? For(ImmutableArray<Tree> trees, RankColumns rankColumns)
     {
-        if (!Vector256.IsHardwareAccelerated || trees.Length < FewestTrees)
+        if (!Vector256.IsHardwareAccelerated || trees.Length is < FewestTrees or > MostTrees)
         {
             return null;
         }

@@ -24,6 +24,9 @@ internal sealed class SqliteProvider(string path)
             // SQLite's own wait for a lock starts at a millisecond; the driver's sleeps 150 at a time.
             Execute(connection, "PRAGMA busy_timeout=1000");
             Execute(connection, $"PRAGMA synchronous=FULL; PRAGMA foreign_keys={foreignKeys}");
+
+            // In kilobytes. A search of many runs visits their metrics at random, and the default is 2,000.
+            Execute(connection, "PRAGMA cache_size=-32000");
             return connection;
         }
         catch

@@ -60,7 +60,7 @@ public sealed record NewVersion(string Model)
     /// <summary>For an imported model, the file that it was converted from.</summary>
     public byte[]? Original { get; init; }
 
-    /// <summary>The files for clients to download, which it keeps as they are now. Null if they are elsewhere.</summary>
+    /// <summary>The files for clients to download, kept as they are now. Null if they are elsewhere.</summary>
     public IReadOnlyDictionary<string, Artifact>? Files { get; init; }
 
     /// <summary>If given, the model file is among them at this path.</summary>

@@ -39,7 +39,7 @@ internal sealed class ProblemMiddleware(RequestDelegate next, ILogger<ProblemMid
             StatusCodes.Status501NotImplemented, $"There is no method {UserText.Quote(context.Request.Path.Value)}."),
         StatusCodes.Status404NotFound => new(
             StatusCodes.Status404NotFound,
-            $"There is no route {UserText.Quote(context.Request.Path.Value)}. /openapi/v1.json lists the routes, " +
+            $"There is no route {UserText.Quote(context.Request.Path.Value)}. /openapi/v1.json lists our own, " +
             "and /v1/models the models."),
         StatusCodes.Status405MethodNotAllowed => new(
             StatusCodes.Status405MethodNotAllowed,

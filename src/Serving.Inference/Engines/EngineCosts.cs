@@ -15,11 +15,12 @@ internal sealed class EngineCosts
     private const double OneRowRank = 30;
     private const double OneRowTree = 11;
     private const double OneRowLevel = 3.5;
-    private const double CategoryFactor = 1.6;
+    private const double CategoryFactor = 1.2;
 
     // Beyond about this many nodes, a walk's loads miss the second-level cache.
     private const int CachedNodes = 1 << 18;
-    private const double UncachedFactor = 3;
+    private const double UncachedWalkFactor = 3;
+    private const double UncachedOneRowFactor = 2.2;
 
     // Those misses overlap only among the rows, so fewer rows than this take as long.
     private const int UncachedRows = 40;
@@ -35,11 +36,12 @@ internal sealed class EngineCosts
     {
         var trees = ensemble.Trees;
         isCached = trees.Sum(tree => tree.Nodes.Length) <= CachedNodes;
-        var factor = (rankColumns.Any(column => column.Kind == RankKind.Category) ? CategoryFactor : 1)
-            * (isCached ? 1 : UncachedFactor);
+        var factor = rankColumns.Any(column => column.Kind == RankKind.Category) ? CategoryFactor : 1;
+        var oneRowLevel = OneRowLevel * factor * (isCached ? 1 : UncachedOneRowFactor);
+        var walkLevel = WalkLevel * factor * (isCached ? 1 : UncachedWalkFactor);
         oneRow = (rankColumns.Length * OneRowRank)
-            + trees.Sum(tree => OneRowTree + (Math.Max(0, UsualDepth(tree) - topLevels) * OneRowLevel * factor));
-        walkedRow = trees.Sum(tree => WalkTree + (UsualDepth(tree) * WalkLevel * factor));
+            + trees.Sum(tree => OneRowTree + (Math.Max(0, UsualDepth(tree) - topLevels) * oneRowLevel));
+        walkedRow = trees.Sum(tree => WalkTree + (UsualDepth(tree) * walkLevel));
         tile = (sets * SweepSet) + trees.Sum(tree => SweepTree + (tree.LeafCount * SweepLeaf));
     }
 

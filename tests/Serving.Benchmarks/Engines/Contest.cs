@@ -8,8 +8,8 @@ internal sealed record Contest(string Model, int BatchRows, Dictionary<string, d
 {
     private const int Turns = 5;
     private const int MostWarmUpRows = 256;
-    private const double WarmUpSeconds = 0.15;
-    private const double TurnSeconds = 0.04;
+    private const double WarmUpSeconds = 0.4;
+    private const double TurnSeconds = 0.12;
 
     public static int[] Sizes { get; } = [1, 16, 256, Workload.RowCount];
 

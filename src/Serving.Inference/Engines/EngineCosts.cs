@@ -17,12 +17,13 @@ internal sealed class EngineCosts
     private const double OneRowLevel = 3.5;
     private const double CategoryFactor = 1.2;
 
-    // Beyond about this many nodes, a walk's loads miss the second-level cache.
+    // Beyond about this many nodes, the engines' loads miss the second-level cache.
     private const int CachedNodes = 1 << 18;
+    private const double UncachedSweepFactor = 1.5;
     private const double UncachedWalkFactor = 3;
     private const double UncachedOneRowFactor = 2.2;
 
-    // Those misses overlap only among the rows, so fewer rows than this take as long.
+    // A walk's misses overlap only among the rows, so fewer rows than this take as long.
     private const int UncachedRows = 40;
 
     private readonly double oneRow;
@@ -42,7 +43,8 @@ internal sealed class EngineCosts
         oneRow = (rankColumns.Length * OneRowRank)
             + trees.Sum(tree => OneRowTree + (Math.Max(0, UsualDepth(tree) - topLevels) * oneRowLevel));
         walkedRow = trees.Sum(tree => WalkTree + (UsualDepth(tree) * walkLevel));
-        tile = (sets * SweepSet) + trees.Sum(tree => SweepTree + (tree.LeafCount * SweepLeaf));
+        var sweepLeaf = SweepLeaf * (isCached ? 1 : UncachedSweepFactor);
+        tile = (sets * SweepSet) + trees.Sum(tree => SweepTree + (tree.LeafCount * sweepLeaf));
     }
 
     public double OneRow(int rows) => rows * oneRow;

@@ -15,7 +15,7 @@ internal static class MlflowManifest
     public static byte[] Write(Model model, string? runId)
     {
         var inputs = model.Schema.Fields.Select(field => Column(field.Name, TypeOf(field.Type)));
-        var output = Column("prediction", model.Output.IsClassifier ? "string" : "double");
+        var output = Column("prediction", TypeOf(model.Output));
         var manifest = new
         {
             flavors = new { serving = new { data = ModelImporter.BundledModel } },
@@ -34,6 +34,15 @@ internal static class MlflowManifest
     }
 
     private static object Column(string name, string type) => new { type, name, required = true };
+
+    private static string TypeOf(ModelOutput output) =>
+        (output.IsClassifier ? TypedLabels.TypeOf([.. output.Labels]) : CellType.Real) switch
+        {
+            CellType.Real => "double",
+            CellType.Whole => "long",
+            CellType.Boolean => "boolean",
+            _ => "string",
+        };
 
     private static string TypeOf(InputType type) => type switch
     {

@@ -8,14 +8,6 @@ using Serving.Server.Http;
 
 namespace Serving.Server.Scoring;
 
-internal enum CellType
-{
-    Real,
-    Integer,
-    Boolean,
-    Text,
-}
-
 /// <summary>Reads one <see cref="Result"/> from predictions, for the protocols whose replies are typed.</summary>
 internal sealed class ResultColumn
 {
@@ -33,8 +25,8 @@ internal sealed class ResultColumn
         Width = IsVector ? output.Probabilities.Length : 1;
         if (output.IsClassifier && result.Kind is ResultKind.Prediction or ResultKind.LabelText)
         {
-            Type = result.Kind == ResultKind.LabelText ? CellType.Text : TypeOf([.. output.Labels]);
-            labelNumbers = Type == CellType.Text ? [] : [.. output.Labels.Select(NumberOf)];
+            Type = result.Kind == ResultKind.LabelText ? CellType.Text : TypedLabels.TypeOf([.. output.Labels]);
+            labelNumbers = Type == CellType.Text ? [] : [.. output.Labels.Select(TypedLabels.NumberOf)];
             labelTexts = [.. output.Labels.Select(Encoding.UTF8.GetBytes)];
         }
 
@@ -88,7 +80,7 @@ internal sealed class ResultColumn
             case CellType.Boolean:
                 json.WriteBooleanValue(Number(predictions, row, column) != 0);
                 break;
-            case CellType.Integer:
+            case CellType.Whole:
                 json.WriteNumberValue((long)Number(predictions, row, column));
                 break;
             default:
@@ -111,42 +103,5 @@ internal sealed class ResultColumn
         {
             json.WriteNumberValue(value);
         }
-    }
-
-    // A label is a number only if it is written as one would be, so 007 stays text.
-    private static CellType TypeOf(string[] labels)
-    {
-        if (labels.Select(NumberOf).Distinct().Count() < labels.Length)
-        {
-            return CellType.Text;
-        }
-
-        if (labels.All(label => bool.TryParse(label, out _)))
-        {
-            return CellType.Boolean;
-        }
-
-        if (labels.All(label => label == ((long)NumberOf(label)).ToString(CultureInfo.InvariantCulture)))
-        {
-            return CellType.Integer;
-        }
-
-        return labels.All(IsReal) ? CellType.Real : CellType.Text;
-    }
-
-    private static bool IsReal(string label) =>
-        NumberOf(label) is var number
-        && double.IsFinite(number)
-        && number.ToString(CultureInfo.InvariantCulture) is var shortest
-        && (label == shortest || label == $"{shortest}.0");
-
-    private static double NumberOf(string label)
-    {
-        if (bool.TryParse(label, out var truth))
-        {
-            return truth ? 1 : 0;
-        }
-
-        return double.TryParse(label, CultureInfo.InvariantCulture, out var number) ? number : double.NaN;
     }
 }

@@ -170,6 +170,7 @@ public sealed class ModelRegistryTests
 
         Assert.Equal(["MLmodel", "serving.model"], files.Keys);
         Assert.Contains("""inputs: '[{"type":"double","name":"size","required":true}""", manifest);
+        Assert.Contains("""outputs: '[{"type":"double","name":"prediction",""", manifest);
         Assert.Equal("size", model.Schema.Fields[0].Name);
     }
 

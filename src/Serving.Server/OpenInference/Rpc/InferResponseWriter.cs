@@ -1,5 +1,6 @@
 using Google.Protobuf;
 using Google.Protobuf.Collections;
+using Serving.Inference;
 using Serving.Inference.Columns;
 using Serving.Server.OpenInference.Tensors;
 using Serving.Server.Scoring;
@@ -74,7 +75,7 @@ internal static class InferResponseWriter
             case CellType.Boolean:
                 Fill(contents.BoolContents, number => number != 0);
                 break;
-            case CellType.Integer:
+            case CellType.Whole:
                 Fill(contents.Int64Contents, number => (long)number);
                 break;
             default:

@@ -39,7 +39,7 @@ internal sealed record OutputTensor(string Name, ResultColumn Result)
 
     public DataType Type => Result.Type switch
     {
-        CellType.Integer => DataType.Int64,
+        CellType.Whole => DataType.Int64,
         CellType.Boolean => DataType.Bool,
         CellType.Text => DataType.Bytes,
         _ => DataType.Fp64,
@@ -103,7 +103,7 @@ internal sealed record OutputTensor(string Name, ResultColumn Result)
             case CellType.Boolean:
                 raw[0] = (byte)Result.Number(predictions, row, column);
                 return 1;
-            case CellType.Integer:
+            case CellType.Whole:
                 BinaryPrimitives.WriteInt64LittleEndian(raw, (long)Result.Number(predictions, row, column));
                 return sizeof(long);
             default:

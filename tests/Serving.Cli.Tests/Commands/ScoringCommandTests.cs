@@ -71,7 +71,8 @@ public sealed class ScoringCommandTests(TrainedHome home) : IClassFixture<Traine
 
         var timings = outcome.Json["timings"]!.AsArray();
         Assert.Equal([1, 16, 256, 16_384], timings.Select(timing => (int)timing!["batch_size"]!).Distinct());
-        Assert.Equal(["one row", "walk"], timings.Take(2).Select(timing => (string?)timing!["engine"]));
+        Assert.Equal(
+            ["one row", "sweep", "sweep", "sweep"], timings.Take(4).Select(timing => (string?)timing!["engine"]));
         Assert.All(timings, timing => Assert.True((double)timing!["microseconds_per_row"]! > 0));
     }
 }

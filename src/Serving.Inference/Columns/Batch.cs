@@ -19,6 +19,7 @@ public sealed class Batch : IDisposable
     private int capacity;
     private Dictionary<int, RowError>? errors;
     private SortedDictionary<int, UnseenCategories>? unseen;
+    private InfiniteValues? infinite;
     private List<string>? warnings;
 
     public Batch(InputSchema schema, int capacity = 1)
@@ -36,9 +37,13 @@ public sealed class Batch : IDisposable
     public long EarlierRows { get; private set; }
 
     /// <summary>Warnings about every row so far, earlier ones included.</summary>
-    public IReadOnlyList<string> Warnings => warnings is null && unseen is null
-        ? []
-        : [.. warnings ?? [], .. unseen?.Values.Select(categories => categories.Describe()) ?? []];
+    public IReadOnlyList<string> Warnings =>
+        (infinite = InfiniteValues.Find(this, infinite)) is null && warnings is null && unseen is null ? [] :
+        [
+            .. warnings ?? [],
+            .. unseen?.Values.Select(categories => categories.Describe()) ?? [],
+            .. infinite?.Warnings ?? [],
+        ];
 
     internal Dictionary<int, RowError>? Errors => errors;
 
@@ -84,6 +89,7 @@ public sealed class Batch : IDisposable
     /// <summary>Drops the rows but keeps their count and warnings, for an input that is read in parts.</summary>
     public void StartNextRows()
     {
+        infinite = InfiniteValues.Find(this, infinite);
         EarlierRows += RowCount;
         RowCount = 0;
         errors = null;
@@ -246,7 +252,8 @@ public sealed class Batch : IDisposable
     private void SetCategory(int row, int field, int index, ReadOnlySpan<char> text)
     {
         var input = Schema.Fields[field];
-        if (index != CategoryIndex.NotFound || text.IsWhiteSpace())
+        if (index != CategoryIndex.NotFound || text.IsWhiteSpace()
+            || (Schema.CategoryIndices[field]!.MarkersAreMissing && CellText.IsMissingMarker(text)))
         {
             Cells(field)[row] = index == CategoryIndex.NotFound ? double.NaN : index;
         }

@@ -2,6 +2,8 @@ using System.Buffers;
 using System.Collections.Concurrent;
 using System.Numerics;
 using System.Runtime.InteropServices;
+using Serving.Inference.Schema;
+using Serving.Inference.Scoring;
 
 namespace Serving.Inference.Columns;
 
@@ -72,14 +74,16 @@ public sealed class Predictions : IDisposable
         LazyInitializer.EnsureInitialized(ref errors).TryAdd(row, new RowError(earlierRows + row + 1, column, reason));
 
     /// <summary>Rejects the rows whose results are not numbers, and blanks every row that has an error.</summary>
-    internal void Complete()
+    internal void Complete(InputRows inputs, InputSchema schema)
     {
         var columns = 1 + Output.Probabilities.Length;
         for (var cell = CountFinite(cells.AsSpan(0, columns * RowCount)); cell < columns * RowCount; cell++)
         {
             if (!double.IsFinite(cells[cell]))
             {
-                Reject(cell % RowCount, null, "the model gives no prediction for these values");
+                var column = inputs.InfiniteField(cell % RowCount) is >= 0 and var at ? schema.Fields[at].Name : null;
+                var cause = column is null ? "these values" : "an infinite value";
+                Reject(cell % RowCount, column, $"the model gives no prediction for {cause}");
             }
         }
 

@@ -29,7 +29,13 @@ internal sealed class CategoryIndex
 
             AddOtherSpellings(category, index, field.MatchesLoosely);
         }
+
+        MarkersAreMissing = field.MatchesLoosely
+            && field.Categories.All(text => bool.TryParse(text, out _) || CellText.TryParseNumber(text, out _));
     }
+
+    /// <summary>Whether NA and its like are missing values, as they are in training among codes and booleans.</summary>
+    public bool MarkersAreMissing { get; }
 
     public int Find(double number) => numbers.GetValueOrDefault(number, NotFound);
 

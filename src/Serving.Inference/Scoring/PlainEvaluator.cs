@@ -28,7 +28,7 @@ public static class PlainEvaluator
             }
         }
 
-        predictions.Complete();
+        predictions.Complete(new InputRows(batch, default, model.Schema.Fields.Length), model.Schema);
         return predictions;
     }
 

@@ -124,7 +124,7 @@ public sealed class Scorer
             }
         }
 
-        predictions.Complete();
+        predictions.Complete(inputs, Model.Schema);
         return predictions;
     }
 

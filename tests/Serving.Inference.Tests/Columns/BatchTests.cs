@@ -14,6 +14,20 @@ public sealed class BatchTests
         Categories = ["007", "3", "250.1", "True", "NA", "Café", "9007199254740992", "0.1"],
     };
 
+    [Fact]
+    public void AnInfiniteValueIsWarnedOfOnceWithItsFirstRow()
+    {
+        using var batch = OneRow(new InputField("x"), "1e308");
+        Assert.Empty(batch.Warnings);
+        foreach (var infinity in new[] { float.NegativeInfinity, float.PositiveInfinity })
+        {
+            batch.StartNextRows();
+            batch.AddMatrix([float.NaN, infinity]);
+        }
+
+        Assert.Contains("'x' has infinite values, the first in row 3.", Assert.Single(batch.Warnings));
+    }
+
     [Theory]
     [InlineData(" 1.5 ", 1.5)]
     [InlineData("1E3", 1000)]

@@ -4,6 +4,7 @@ using Serving.Formats.XGBoost;
 using Serving.Inference;
 using Serving.Inference.Schema;
 using YamlDotNet.Core;
+using YamlDotNet.Core.Events;
 using YamlDotNet.RepresentationModel;
 
 namespace Serving.Formats.Mlflow;
@@ -99,14 +100,18 @@ internal static class MlflowImporter
         }
     }
 
-    // Aliases could make a small file stand for a huge document, and MLflow writes few if any.
+    // Aliases could make a small file stand for a huge or endless document, and MLflow writes few if any.
     private static void RequirePlain(Parser parser)
     {
         var (depth, aliases) = (0, 0);
+        int? anchorDepth = null;
         while (parser.MoveNext())
         {
+            anchorDepth ??= parser.Current is NodeEvent { Anchor.IsEmpty: false } ? depth : null;
             depth += parser.Current!.NestingIncrease;
-            aliases += parser.Current is YamlDotNet.Core.Events.AnchorAlias ? 1 : 0;
+            anchorDepth = depth > anchorDepth ? anchorDepth : null;
+            aliases += parser.Current is AnchorAlias ? 1 : 0;
+            Damage.Unless(anchorDepth is null || parser.Current is not AnchorAlias, "Its MLmodel file nests aliases.");
             Damage.Unless(depth <= MostDepth && aliases <= MostDepth, "Its MLmodel file is nested too deeply.");
         }
     }

@@ -19,6 +19,8 @@ public sealed record JobRequest(
 /// <summary>A request that has been checked as far as it can be without reading its rows.</summary>
 public sealed class JobSubmission
 {
+    private const int LongestRecipe = 64 * 1024;
+
     private readonly ModelRegistry registry;
     private readonly JobRequest request;
     private readonly DataContent? upload;
@@ -58,9 +60,9 @@ public sealed class JobSubmission
     public static async Task<JobSubmission> ReadAsync(
         ModelRegistry registry, JobRequest request, DataContent? upload, CancellationToken cancellation = default)
     {
-        if (request.Recipe is { } given)
+        if (request.Recipe?.Length > LongestRecipe)
         {
-            RecipeLimits.Check(given);
+            throw new InvalidInputException($"The recipe is longer than the limit of {LongestRecipe} characters.");
         }
 
         var yaml = request.Recipe ?? await ReadRecipeAsync(

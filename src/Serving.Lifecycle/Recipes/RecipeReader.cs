@@ -51,6 +51,7 @@ public static class RecipeReader
                 $"Line {yaml.AsSpan(0, undecodable).Count('\n') + 1} of the recipe is not UTF-8. Save it as UTF-8.");
         }
 
+        RecipeLimits.Check(yaml);
         var stream = new YamlStream();
         try
         {

@@ -50,6 +50,7 @@ public sealed class MlflowTests
     [InlineData("keras:\n    data: data", "the flavours 'keras'")]
     [InlineData("lightgbm:\n    data: ../model.lgb", "lacks its file")]
     [InlineData("lightgbm: [", "damaged")]
+    [InlineData("? &a [*a]\n  : 1", "nests aliases")]
     public void WhatCannotBeReadIsRefusedWithAdvice(string flavour, string advice) =>
         Assert.Contains(advice, Assert.Throws<InvalidModelException>(() => Import(Unnamed, null, flavour)).Message);
 

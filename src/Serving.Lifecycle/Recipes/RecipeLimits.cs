@@ -2,21 +2,15 @@ using Serving.Inference;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
 
-namespace Serving.Lifecycle.Jobs;
+namespace Serving.Lifecycle.Recipes;
 
-/// <summary>Bounds a caller's YAML before it is loaded, since loading recurses and a stack overflow is fatal.</summary>
+/// <summary>Bounds a recipe's YAML before it is loaded, since loading recurses and a stack overflow is fatal.</summary>
 internal static class RecipeLimits
 {
-    private const int MostCharacters = 64 * 1024;
     private const int MostDepth = 16;
 
     public static void Check(string yaml)
     {
-        if (yaml.Length > MostCharacters)
-        {
-            throw new InvalidInputException($"The recipe is longer than the limit of {MostCharacters} characters.");
-        }
-
         // The parser of events does not recurse.
         var parser = new Parser(new StringReader(yaml));
         var depth = 0;
@@ -32,7 +26,7 @@ internal static class RecipeLimits
             if (current is AnchorAlias)
             {
                 throw new InvalidInputException(
-                    $"Line {current.Start.Line} of the recipe has an alias, which a job does not take. " +
+                    $"Line {current.Start.Line} of the recipe has an alias, which recipes do not take. " +
                     "Write the value out, or quote a text that starts with *.");
             }
         }

@@ -1,6 +1,4 @@
 using System.CommandLine;
-using Serving.Inference;
-using Serving.Inference.Schema;
 using Serving.Tables;
 
 namespace Serving.Cli;
@@ -39,17 +37,9 @@ internal sealed class CsvFlags
 
     public TableOptions Read(Invocation call) => new()
     {
-        Separator = ReadCharacter(call, separator),
-        DecimalMark = ReadCharacter(call, decimalMark),
+        Separator = TableOptions.ParseCharacter(call.Get(separator), separator.Name),
+        DecimalMark = TableOptions.ParseCharacter(call.Get(decimalMark), decimalMark.Name),
         Encoding = call.Get(encoding),
         Sheet = call.Get(sheet),
-    };
-
-    private static char? ReadCharacter(Invocation call, Option<string> option) => call.Get(option) switch
-    {
-        null => null,
-        [var character] => character,
-        "tab" or @"\t" => '\t',
-        var text => throw new InvalidInputException($"{option.Name} takes one character, not {UserText.Quote(text)}."),
     };
 }

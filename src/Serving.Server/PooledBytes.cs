@@ -29,6 +29,8 @@ internal class PooledBytes : IDisposable
 
     public void Append(in ReadOnlySequence<byte> bytes) => bytes.CopyTo(Extend((int)bytes.Length));
 
+    public void Clear() => length = 0;
+
     public Stream OpenRead() => new MemoryStream(buffer, 0, length, writable: false);
 
     public void Dispose()

@@ -43,7 +43,7 @@ public sealed class BatchReader : IDisposable
     public static BatchReader Open(
         string path, InputSchema schema, TableOptions options, IReadOnlyList<string>? keep = null)
     {
-        var source = DataSource.Of(path, options);
+        var source = DataSource.Of(path, options.For(schema));
         try
         {
             return new BatchReader(source, schema, keep);

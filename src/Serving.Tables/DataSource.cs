@@ -1,4 +1,6 @@
 using System.IO.Compression;
+using System.IO.Hashing;
+using Serving.Formats;
 using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Tables.Csv;
@@ -35,6 +37,10 @@ internal sealed class DataSource(TableOptions options) : IDisposable
     public static DataSource OfCsv(Stream stream, TableOptions options) =>
         Create(options, _ => () => new CsvFile(stream, options));
 
+    /// <summary>As <see cref="Of(Stream, TableOptions)"/>, but a pass need not go far below the header.</summary>
+    public static DataSource OfHeader(Stream stream, TableOptions options) =>
+        Create(options, source => source.Detect(stream, rereads: true, isForHeader: true));
+
     public static bool IsZip(ReadOnlySpan<byte> start) => start is [0x50, 0x4B, 3, 4, ..];
 
     /// <summary>Starts a pass, which ends any earlier one.</summary>
@@ -63,7 +69,7 @@ internal sealed class DataSource(TableOptions options) : IDisposable
         }
     }
 
-    private Func<RecordReader> Detect(Stream stream, bool rereads)
+    private Func<RecordReader> Detect(Stream stream, bool rereads, bool isForHeader = false)
     {
         var isWhole = stream.CanSeek && stream.Position == 0;
         var peeked = new PeekedStream(stream, PeekedBytes);
@@ -82,32 +88,49 @@ internal sealed class DataSource(TableOptions options) : IDisposable
             return file;
         }
 
-        return isZip ? DetectInZip(Rewound()) : WithoutSheets(
+        return isZip ? DetectInZip(Rewound(), isForHeader) : WithoutSheets(
             isParquet ? ParquetRecords.Of([new ParquetLocation("", () => file, IsShared: true)])
             : isJson ? JsonRecords.Of(Rewound, options)
             : () => new CsvFile(Rewound(), options));
     }
 
-    private Func<RecordReader> DetectInZip(Stream file)
+    private Func<RecordReader> DetectInZip(Stream file, bool isForHeader)
     {
         try
         {
             var zip = Own(new ZipArchive(file, ZipArchiveMode.Read, leaveOpen: true));
             var isWorkbook = zip.GetEntry("[Content_Types].xml") is not null;
-            var limit = Math.Min(options.MaxBytes, isWorkbook ? Sheet.MostUnpackedBytes : long.MaxValue);
-            if (zip.Entries.Sum(entry => (double)entry.Length) > limit)
+            if (isWorkbook && isForHeader)
             {
-                throw new InvalidInputException(
-                    $"The input unpacks to over {UserText.Count(limit, "byte")}. Save it as CSV, or with fewer rows.");
+                return SheetRecords.Of(Sheet.Load(zip, options, CsvLayout.SampledRecords));
             }
 
+            RequireSound(zip, Math.Min(options.MaxBytes, isWorkbook ? Sheet.MostUnpackedBytes : long.MaxValue));
             return isWorkbook
-                ? SheetRecords.Of(Sheet.Load(file, options.Sheet))
+                ? SheetRecords.Of(Sheet.Load(zip, options, int.MaxValue))
                 : WithoutSheets(ParquetRecords.Of(ParquetFolder.PartsOf(zip)));
         }
-        catch (InvalidDataException error)
+        catch (Exception error) when (error is InvalidDataException or NotSupportedException)
         {
             throw new InvalidInputException("The Excel workbook or zip is damaged. Copy it again.", error);
+        }
+    }
+
+    // ZipArchive does not verify checksums, and a flipped bit could change a value.
+    private static void RequireSound(ZipArchive zip, long mostBytes)
+    {
+        if (zip.Entries.Sum(entry => (double)entry.Length) > mostBytes)
+        {
+            throw new InvalidInputException(
+                $"The input unpacks to over {UserText.Count(mostBytes, "byte")}. Save it as CSV, or with fewer rows.");
+        }
+
+        foreach (var entry in zip.Entries)
+        {
+            using var content = entry.Open();
+            var checksum = new Crc32();
+            checksum.Append(content);
+            Damage.Unless(checksum.GetCurrentHashAsUInt32() == entry.Crc32, "A file does not match its checksum.");
         }
     }
 

@@ -50,6 +50,7 @@ public static class TableFile
         }
 
         var columns = builders.ConvertAll(builder => builder.Build(file.Warnings));
+        file.Warnings.AddRange(TotalRow.Warnings(columns));
         return new Table([.. columns], survey.RowCount) { Warnings = [.. file.Warnings.Distinct()] };
     }
 

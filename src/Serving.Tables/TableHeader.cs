@@ -8,11 +8,14 @@ using Serving.Tables.Records;
 namespace Serving.Tables;
 
 /// <summary>
-/// Checks that a file has the columns that the options name, without reading its rows. JSON Lines, workbooks and zips
-/// would have to be read whole, so they pass. A mistake throws <see cref="InvalidInputException"/>.
+/// Checks that a file has the columns that the options name, with little work. A mistake throws
+/// <see cref="InvalidInputException"/>. A file passes if its columns cannot be found within 64 MiB.
 /// </summary>
 public static class TableHeader
 {
+    // JSON Lines and zips of Parquet show their columns only when they are read whole.
+    private const long MostBytes = 64 << 20;
+
     public static void Check(byte[] content, TableOptions options) =>
         Check(new MemoryStream(content, writable: false), options);
 
@@ -34,11 +37,25 @@ public static class TableHeader
     private static void Check(Stream file, TableOptions options)
     {
         var start = new PeekedStream(file, DataSource.PeekedBytes).Start;
-        if (ParquetPart.IsStart(start) || !(DataSource.IsZip(start) || JsonRecords.IsStart(start, options)))
+        var readsFar = !ParquetPart.IsStart(start) && (DataSource.IsZip(start) || JsonRecords.IsStart(start, options));
+        file.Position = 0;
+        using var source = readsFar ? TryOpen(file, options) : DataSource.Of(file, options);
+        if (source is not null)
         {
-            file.Position = 0;
-            using var source = DataSource.Of(file, options);
             Check(source);
+        }
+    }
+
+    // A full reading will tell a file that is only large from one that is damaged.
+    private static DataSource? TryOpen(Stream file, TableOptions options)
+    {
+        try
+        {
+            return DataSource.OfHeader(file, options with { MaxBytes = MostBytes });
+        }
+        catch (InvalidInputException error) when (!error.LacksData)
+        {
+            return null;
         }
     }
 

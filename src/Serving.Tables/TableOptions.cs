@@ -1,3 +1,6 @@
+using Serving.Inference;
+using Serving.Inference.Schema;
+
 namespace Serving.Tables;
 
 /// <summary>Chooses what to read from a file, and settles what it leaves ambiguous. Null means detect it.</summary>
@@ -10,6 +13,12 @@ public sealed record TableOptions
 
     /// <summary>A name such as <c>windows-1250</c>. A byte-order mark in the file overrides it.</summary>
     public string? Encoding { get; init; }
+
+    /// <summary>Whether scoring leaves out rows such as <c>,,,</c>, as training always does.</summary>
+    public bool SkipsEmptyRows { get; init; }
+
+    /// <summary>Whether messages name the options as a request's query has them, rather than as flags.</summary>
+    public bool ComeFromQuery { get; init; }
 
     /// <summary>The most bytes to read, counted after unpacking.</summary>
     public long MaxBytes { get; init; } = long.MaxValue;
@@ -34,4 +43,23 @@ public sealed record TableOptions
 
     /// <summary>The condition that a row must meet to be read, such as <c>sex == "m" and age >= 18</c>.</summary>
     public string? Filter { get; init; }
+
+    /// <summary>The columns that a model needs, by which a header can be told from any title.</summary>
+    internal IReadOnlyList<string> Needed { get; private init; } = [];
+
+    /// <summary>Reads a separator or a decimal mark as a user types it.</summary>
+    public static char? ParseCharacter(string? text, string option) => text switch
+    {
+        null => null,
+        [var character] => character,
+        "tab" or @"\t" => '\t',
+        _ => throw new InvalidInputException($"{option} takes one character, not {UserText.Quote(text)}."),
+    };
+
+    internal TableOptions For(InputSchema schema) =>
+        this with { Needed = schema.IsPositional ? [] : [.. schema.Fields.Select(field => field.Name)] };
+
+    /// <summary>An option as this user would give it, such as <c>--decimal ,</c> or <c>?decimal=,</c>.</summary>
+    internal string Spell(string flag, string value = "") =>
+        ComeFromQuery ? $"?{flag.Replace('-', '_')}={value}" : $"--{flag} {value}".TrimEnd();
 }

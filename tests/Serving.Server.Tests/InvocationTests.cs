@@ -99,7 +99,7 @@ public sealed class InvocationTests(ServedModels served) : IClassFixture<ServedM
         Assert.Equal("""{"predictions":[1.0]}""", (await own.PostAsync("/invocations", body)).Text);
         Assert.Equal(("\n", "\n"), ((await own.GetAsync("/ping")).Text, (await own.GetAsync("/health")).Text));
         Assert.True(Version.TryParse((await own.GetAsync("/version")).Text, out _));
-        AssertError(await own.PostAsync("/invocations?stage=Staging", body), 400, "BAD_REQUEST", "takes none");
+        AssertError(await own.PostAsync("/invocations?stage=Staging", body), 400, "BAD_REQUEST", "'stage'.");
 
         await own.PromoteAsync(2);
         Assert.Equal("""{"predictions":[2.0]}""", (await own.PostAsync("/invocations", body)).Text);

@@ -130,7 +130,7 @@ public sealed class PredictTests(ServedModels served) : IClassFixture<ServedMode
         var document = (await host.GetAsync("/openapi/v1.json")).Json;
         var predict = document["paths"]!["/v1/models/{name}/predict"]!["post"]!;
         Assert.Equal(
-            ["name", "stage", "version", "alias", "on_error"],
+            ["name", "stage", "version", "alias", "on_error", "separator", "decimal", "encoding", "empty_rows"],
             predict["parameters"]!.AsArray().Select(parameter => (string)parameter!["name"]!));
         Assert.Contains("dataframe_split", predict["requestBody"]!.ToJsonString());
 

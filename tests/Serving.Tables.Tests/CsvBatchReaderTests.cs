@@ -11,6 +11,8 @@ public sealed class CsvBatchReaderTests
     [Theory]
     [InlineData("city,extra,size\nOslo,x,1\n", "1|Oslo")]
     [InlineData("CITY , Size\noslo,1\n", "1|Oslo")]
+    [InlineData("Flats\nby city\nin 2024\nSize;city\n1;Oslo\n", "1|Oslo")]
+    [InlineData("Flats, by city\nsize,city\n1,Oslo\n", "1|Oslo")]
     [InlineData("SIZE,size,city\n1,2,Oslo\n", "2|Oslo")]
     [InlineData("size,city\n1, padded \n2,3.0\n", "1| padded /2|3")]
     [InlineData("size,city\n1,Oslo\n,\n\n2,Oslo\n", "1|Oslo/|/2|Oslo")]

@@ -7,6 +7,23 @@ namespace Serving.Tables.Tests;
 
 public sealed class CsvTableTests
 {
+    [Fact]
+    public void AMarkerAmongCodesIsMissingInScoringAsItWasInTraining()
+    {
+        const string csv = "code,city\n007,Oslo\nNA,Oslo\n";
+        var model = ModelOf(ReadTable(csv));
+        Assert.Equal(("007|Oslo/|Oslo", ""), ReadCsv(model, csv));
+        Assert.Equal("007|(unseen)", ReadCsv(model, "code,city\n007,NA\n").Rows);
+    }
+
+    [Fact]
+    public void ALastRowOfTotalsIsWarnedOf()
+    {
+        const string csv = "city,size,rooms\nOslo,10.5,1\nRome,,2\nOslo,20,2\nRome,30,1\n";
+        Assert.Contains("sum of the others in 'size'.", Assert.Single(ReadTable(csv + "Total,60.5,\n").Warnings));
+        Assert.Empty(ReadTable(csv + "Oslo,60,3\n").Warnings);
+    }
+
     [Theory]
     [InlineData("1 2 NA", InputType.Number, "1/2/", "")]
     [InlineData("true FALSE NA", InputType.Boolean, "1/0/", "")]

@@ -30,16 +30,25 @@ internal sealed class ScoreCommand : Subcommand
     private readonly Option<OnError?> onError =
         Choices.Option<OnError>("--on-error", "With null, a bad row gets its reason and the others are scored");
 
+    private readonly Option<EmptyRows?> emptyRows =
+        Choices.Option<EmptyRows>("--empty-rows", "With skip, a row whose cells are all empty gets no row of output");
+
     private readonly CsvFlags csv = new();
 
     public ScoreCommand()
         : base("score", "Score a file: one row of output for each row of input, in order") =>
-        Declare([.. model.All, input, output, keep, onError, .. csv.All]);
+        Declare([.. model.All, input, output, keep, onError, emptyRows, .. csv.All]);
 
     private enum OnError
     {
         Fail,
         Null,
+    }
+
+    private enum EmptyRows
+    {
+        Score,
+        Skip,
     }
 
     protected override async Task RunAsync(Invocation call)
@@ -60,7 +69,8 @@ internal sealed class ScoreCommand : Subcommand
     private void Score(Invocation call, Scorer scorer, Stream destination)
     {
         var keepsGoing = call.Get(onError) == OnError.Null;
-        using var reader = BatchReader.Open(call.Get(input), scorer.Model.Schema, csv.Read(call), call.GetList(keep));
+        var reading = csv.Read(call) with { SkipsEmptyRows = call.Get(emptyRows) == EmptyRows.Skip };
+        using var reader = BatchReader.Open(call.Get(input), scorer.Model.Schema, reading, call.GetList(keep));
         var parts = ScoreInParts(scorer, reader, keepsGoing, call.Cancellation);
         if (call.WantsJson)
         {
@@ -70,10 +80,14 @@ internal sealed class ScoreCommand : Subcommand
 
         using var text = new StreamWriter(destination, new UTF8Encoding(false), bufferSize: 1 << 16, leaveOpen: true);
         var writer = new CsvPredictionWriter(text, scorer.Model.Output, reader.Kept, keepsGoing);
+
+        // Standard output cannot be taken back, so even the header waits until the first rows are scored.
+        using var part = parts.GetEnumerator();
+        var hasPart = part.MoveNext();
         writer.WriteHeader();
-        foreach (var predictions in parts)
+        for (; hasPart; hasPart = part.MoveNext())
         {
-            writer.Write(predictions);
+            writer.Write(part.Current);
         }
     }
 
@@ -115,10 +129,13 @@ internal sealed class ScoreCommand : Subcommand
 
     private static void WriteJson(Stream destination, KeptColumns kept, IEnumerable<Predictions> parts)
     {
+        using var part = parts.GetEnumerator();
+        var hasPart = part.MoveNext();
         using var json = new Utf8JsonWriter(destination);
         json.WriteStartArray();
-        foreach (var predictions in parts)
+        for (; hasPart; hasPart = part.MoveNext())
         {
+            var predictions = part.Current;
             for (var row = 0; row < predictions.RowCount; row++)
             {
                 json.WriteStartObject();

@@ -12,7 +12,7 @@ namespace Serving.Server.Invocations;
 internal sealed class InvocationCall(HttpContext context, string? model, ServerOptions options)
     : IScoringCall, IDisposable
 {
-    private readonly RequestBody body = new();
+    private readonly RowsBody body = new(options);
     private readonly InvocationReplyWriter reply = new(context.Response);
 
     public Protocol Protocol => Protocol.Invocations;
@@ -25,13 +25,13 @@ internal sealed class InvocationCall(HttpContext context, string? model, ServerO
         var uri = model is null
             ? options.Model ?? throw NoModel()
             : new ModelUri(model, SelectorQuery.Read(query) ?? VersionSelector.Production);
-        await body.ReadAsync(context, options.MaxRequestBytes);
+        await body.ReceiveAsync(context, query);
         return new ScoringTarget(uri.Model, uri.Selector, FailsOnBadRow: true);
     }
 
     public Batch Decode(InputSchema schema)
     {
-        var batch = RowsBody.Decode(body, context.Request.ContentType, schema, options, out var holdsTensors);
+        var batch = body.Decode(schema, out var holdsTensors);
         reply.AnswersFrame = !holdsTensors;
         return batch;
     }

@@ -15,9 +15,11 @@ internal static class ScoringServerApi
     public static void MapScoringServer(this IEndpointRouteBuilder routes)
     {
         var api = routes.MapGroup("").ExcludeFromDescription();
-        api.MapPost("/invocations", context => InvokeAsync(context, model: null)).RequireRole(Role.Predict);
+        api.MapPost("/invocations", context => InvokeAsync(context, model: null))
+            .WithMetadata([.. CsvQuery.Parameters])
+            .RequireRole(Role.Predict);
         api.MapPost("/models/{name}/invocations", context => InvokeAsync(context, context.RouteText("name")))
-            .WithMetadata([.. SelectorQuery.Parameters])
+            .WithMetadata([.. SelectorQuery.Parameters, .. CsvQuery.Parameters])
             .RequireRole(Role.Predict);
         api.MapGet("/ping", PingAsync).AllowAnyone();
         api.MapGet("/health", PingAsync).AllowAnyone();

@@ -9,7 +9,7 @@ namespace Serving.Server.Scoring;
 /// <summary>A request to <c>predict</c>.</summary>
 internal sealed class PredictCall(HttpContext context, string model, ServerOptions limits) : IScoringCall, IDisposable
 {
-    private readonly RequestBody body = new();
+    private readonly RowsBody body = new(limits);
     private readonly PredictReplyWriter reply = new(context.Response);
 
     public Protocol Protocol => Protocol.Rest;
@@ -21,12 +21,11 @@ internal sealed class PredictCall(HttpContext context, string model, ServerOptio
         var query = QueryParameters.Read(context);
         var selector = SelectorQuery.Read(query) ?? VersionSelector.Production;
         var target = new ScoringTarget(model, selector, ScoringTarget.ParseOnError(query["on_error"]));
-        await body.ReadAsync(context, limits.MaxRequestBytes);
+        await body.ReceiveAsync(context, query);
         return target;
     }
 
-    public Batch Decode(InputSchema schema) =>
-        RowsBody.Decode(body, context.Request.ContentType, schema, limits, out _);
+    public Batch Decode(InputSchema schema) => body.Decode(schema, out _);
 
     public bool Encode(Answer answer) => reply.WritePart(answer);
 

@@ -16,7 +16,7 @@ internal static class PredictEndpoint
     private static readonly QueryParameter OnError = new(
         "on_error", "'fail' (the default) refuses the request for one bad row. 'null' gives that row its reason.");
 
-    private static readonly QueryParameter[] Query = [.. SelectorQuery.Parameters, OnError];
+    private static readonly QueryParameter[] Query = [.. SelectorQuery.Parameters, OnError, .. CsvQuery.Parameters];
     private static readonly RequiredAccess Access = new(Role.Predict);
 
     public static void MapPredict(this IEndpointRouteBuilder routes) => routes

@@ -3,34 +3,48 @@ using System.Text.Unicode;
 using Serving.Inference.Columns;
 using Serving.Inference.Schema;
 using Serving.Server.Http;
-using Serving.Tables;
 using Serving.Tables.Csv;
 using Serving.Tables.Json;
 
 namespace Serving.Server.Scoring;
 
-/// <summary>Decodes rows as JSON or CSV: by their label if it names one of these, or else by their look.</summary>
-internal static class RowsBody
+/// <summary>A body of rows, as JSON or CSV: by their label if it names one of these, or else by their look.</summary>
+internal sealed class RowsBody(ServerOptions limits) : RequestBody
 {
     // White space, and the bytes of byte-order marks and of UTF-16's padding.
     private static readonly SearchValues<byte> Preamble =
         SearchValues.Create([.. " \t\r\n\0"u8, 0xEF, 0xBB, 0xBF, 0xFE, 0xFF]);
 
+    private IQueryCollection query = QueryCollection.Empty;
+    private string? contentType;
+
+    /// <param name="parameters">The request's query, for <see cref="CsvQuery"/>.</param>
+    public async ValueTask ReceiveAsync(HttpContext context, IQueryCollection parameters)
+    {
+        (query, contentType) = (parameters, context.Request.ContentType);
+        await ReadAsync(context, limits.MaxRequestBytes);
+
+        // A .gz file is often sent with no Content-Encoding.
+        if (Bytes.Span is [0x1F, 0x8B, ..])
+        {
+            await UnpackAsync("gzip", limits.MaxRequestBytes);
+        }
+    }
+
     /// <param name="holdsTensors">Whether the rows were under one of MLflow's keys for tensors.</param>
-    public static Batch Decode(
-        RequestBody body, string? contentType, InputSchema schema, ServerOptions limits, out bool holdsTensors)
+    public Batch Decode(InputSchema schema, out bool holdsTensors)
     {
         holdsTensors = false;
         var batch = new Batch(schema);
         try
         {
-            if (IsCsv(body.Bytes.Span, contentType))
+            if (IsCsv(Bytes.Span, contentType))
             {
-                ReadCsv(body, batch, limits);
+                ReadCsv(batch);
             }
             else
             {
-                holdsTensors = JsonBatchReader.Read(body.Bytes.Span, batch, limits.MaxRequestRows);
+                holdsTensors = JsonBatchReader.Read(Bytes.Span, batch, limits.MaxRequestRows);
             }
 
             return batch;
@@ -44,7 +58,7 @@ internal static class RowsBody
 
     private static bool IsCsv(ReadOnlySpan<byte> body, ReadOnlySpan<char> contentType)
     {
-        RequestBody.RefuseMultipart(contentType);
+        RefuseMultipart(contentType);
         if (contentType.StartsWith("text/csv", StringComparison.OrdinalIgnoreCase))
         {
             return true;
@@ -56,9 +70,9 @@ internal static class RowsBody
             && body[first] is not ((byte)'{' or (byte)'[');
     }
 
-    private static void ReadCsv(RequestBody body, Batch batch, ServerOptions limits)
+    private void ReadCsv(Batch batch)
     {
-        var bytes = body.Bytes.Span;
+        var bytes = Bytes.Span;
         if (!bytes.IsEmpty && !bytes.ContainsAny("\r\n"u8) && Utf8.IsValid(bytes))
         {
             throw RequestException.Invalid(
@@ -66,8 +80,8 @@ internal static class RowsBody
                 "curl's -d @FILE strips a file's line breaks: use --data-binary @FILE.");
         }
 
-        using var stream = body.OpenRead();
-        CsvBatchReader.ReadAll(
-            stream, batch, new TableOptions { MaxBytes = limits.MaxRequestBytes }, limits.MaxRequestRows);
+        using var stream = OpenRead();
+        var options = CsvQuery.Read(query, contentType) with { MaxBytes = limits.MaxRequestBytes };
+        CsvBatchReader.ReadAll(stream, batch, options, limits.MaxRequestRows);
     }
 }

@@ -16,7 +16,8 @@ internal static class HeaderBinding
             return schema.BindByPosition(file.Names.Length);
         }
 
-        string[] names = [.. file.Names];
+        // Padding makes no new name, so "age, age" gives one column twice.
+        string[] names = [.. file.Names.Select(name => schema.IndexOf(name) < 0 ? name.Trim() : name)];
         var absent = schema.Fields.Select(field => field.Name).Except(names).ToLookup(name => CellText.Fold(name));
         var spare = Enumerable.Range(0, names.Length).Where(column => schema.IndexOf(names[column]) < 0);
         foreach (var columns in spare.GroupBy(column => CellText.Fold(names[column])))

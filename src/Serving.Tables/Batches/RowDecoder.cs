@@ -11,6 +11,7 @@ internal sealed class RowDecoder
 {
     private readonly RecordReader file;
     private readonly InputSchema schema;
+    private readonly TableOptions options;
     private readonly NumberReader numbers;
     private readonly int[] fieldColumns;
     private readonly int[] keptColumns;
@@ -23,6 +24,7 @@ internal sealed class RowDecoder
     {
         this.file = file;
         this.schema = schema;
+        this.options = options;
         numbers = new NumberReader(file, options);
         fieldColumns = HeaderBinding.Bind(file, schema);
         isNumber = [.. schema.Fields.Select(field => field.Type == InputType.Number)];
@@ -53,7 +55,12 @@ internal sealed class RowDecoder
 
     public bool MoveNext()
     {
-        hasEnded = hasEnded || !file.MoveNext();
+        do
+        {
+            hasEnded = hasEnded || !file.MoveNext();
+        }
+        while (!hasEnded && options.SkipsEmptyRows && file.Fault() is null && file.IsEmptyRow);
+
         hasRows |= !hasEnded;
         return !hasEnded;
     }
@@ -76,7 +83,8 @@ internal sealed class RowDecoder
         if (!hasEmptyRows && file.IsEmptyRow)
         {
             hasEmptyRows = true;
-            file.Warnings.Add($"Empty rows, the first on {file.Place}, were scored with every value missing.");
+            file.Warnings.Add($"Empty rows, the first on {file.Place}, were scored with every value missing. " +
+                $"{options.Spell("empty-rows", "skip")} leaves them out.");
         }
 
         ReadCells(rows, cells);
@@ -128,7 +136,7 @@ internal sealed class RowDecoder
         {
             var fault = type == InputType.Boolean ? "is not true or false"
                 : cell.Kind != CellKind.Untyped || !NumberText.IsNumber(file[column].ToString()) ? "is not a number"
-                : $"does not fit the file's decimal mark, '{numbers.Mark}' (on the command line, --decimal sets it)";
+                : $"does not fit the file's decimal mark, '{numbers.Mark}' ({options.Spell("decimal")} sets it)";
             rows.Reject(field, $"{UserText.Quote(file[column])} {fault}; correct {file.Place}");
         }
     }

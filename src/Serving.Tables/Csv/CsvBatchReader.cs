@@ -9,7 +9,8 @@ public static class CsvBatchReader
     /// <summary>Reads a whole request into an empty batch. Unlike a file to score, it must have a row.</summary>
     public static void ReadAll(Stream stream, Batch batch, TableOptions? options = null, int maxRows = int.MaxValue)
     {
-        using var reader = new BatchReader(DataSource.OfCsv(stream, options ?? new TableOptions()), batch.Schema);
+        var source = DataSource.OfCsv(stream, (options ?? new TableOptions()).For(batch.Schema));
+        using var reader = new BatchReader(source, batch.Schema);
         if (!reader.Read(batch, maxRows))
         {
             throw new InvalidInputException("The CSV has a header but no rows. Send at least one row below it.");

@@ -11,15 +11,17 @@ internal sealed class CsvFile : RecordReader
 {
     private const int LongestSample = 1 << 22;
 
+    private readonly TableOptions options;
     private readonly TextDecoder text;
     private readonly CsvRecords records;
     private int firstLine;
 
     public CsvFile(Stream stream, TableOptions options)
     {
+        this.options = options;
         text = new TextDecoder(stream, options, Warnings.Add);
         var sample = ReadSample(out var isWhole);
-        Layout = CsvLayout.Detect(sample, isWhole, options.Separator);
+        Layout = CsvLayout.Detect(sample, isWhole, options);
         records = new CsvRecords(Layout.Separator, sample, text.Read);
         firstLine = Layout.Header.Line + 1;
         if (Names.Any(name => name.AsSpan().ContainsAny('\0', TextDecoder.Undecodable)))
@@ -114,7 +116,7 @@ internal sealed class CsvFile : RecordReader
         var separator = UserText.Quote([Layout.Separator]);
         var advice = Width < Names.Length
             ? "give every column a cell, empty for a missing value"
-            : $"put quotes round a value that holds {separator} (or, on the command line, give another --separator)";
+            : $"put quotes round a value that holds {separator} (or give another {options.Spell("separator")})";
         return $"line {Line} has {UserText.Count(Width, "cell")} but the header has {Names.Length}; {advice}";
     }
 
@@ -151,7 +153,7 @@ internal sealed class CsvFile : RecordReader
         return sample.ToString();
     }
 
-    private static InvalidInputException NotText(int line) => new(
+    private InvalidInputException NotText(int line) => new(
         $"Line {line} holds bytes that are not text in the file's encoding. " +
-        "Save the file as CSV in UTF-8 (or, on the command line, give --encoding).");
+        $"Save the file as CSV in UTF-8, or name its encoding with {options.Spell("encoding")}.");
 }

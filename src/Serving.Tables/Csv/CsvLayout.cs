@@ -16,11 +16,11 @@ internal sealed class CsvLayout
     private readonly int header;
     private readonly int paddedWidth;
 
-    private CsvLayout(char separator, List<SampledRecord> records)
+    private CsvLayout(char separator, List<SampledRecord> records, IReadOnlyList<string> needed)
     {
         this.records = records;
         Separator = separator;
-        header = FindHeader();
+        header = FindHeader(needed);
         HasRowNames = FindRowNames();
         Names = HasRowNames ? ["", .. Header.Cells] : Header.Cells;
         NamedWidth = Header.Extent + (HasRowNames ? 1 : 0);
@@ -48,10 +48,10 @@ internal sealed class CsvLayout
     private double Fit => (1.0 + Rows.Count(row => Fits(row.Cells.Length, row.Extent))) / records.Count;
 
     /// <param name="isWhole">False when the sample may stop in the middle of a record.</param>
-    public static CsvLayout Detect(string sample, bool isWhole, char? separator)
+    public static CsvLayout Detect(string sample, bool isWhole, TableOptions options)
     {
         var declared = DeclaredSeparator(sample);
-        separator ??= declared;
+        var separator = options.Separator ?? declared;
         if (separator is not (null or '\t' or (>= ' ' and <= '~' and not ('"' or '#'))))
         {
             throw new InvalidInputException(
@@ -60,7 +60,8 @@ internal sealed class CsvLayout
 
         var layouts = (separator?.ToString() ?? Separators)
             .Where(candidate => candidate == (separator ?? ',') || sample.Contains(candidate))
-            .Select(candidate => new CsvLayout(candidate, Sample(sample, isWhole, candidate, declared is not null)))
+            .Select(candidate => new CsvLayout(
+                candidate, Sample(sample, isWhole, candidate, declared is not null), options.Needed))
             .ToList();
         var ranked = layouts.Where(layout => layout.NamedWidth > 1 && (!layout.HasTitle || layout.Rows.Any()))
             .OrderByDescending(layout => (layout.Fit, layout.NamedWidth))
@@ -69,8 +70,8 @@ internal sealed class CsvLayout
         {
             throw new InvalidInputException(
                 $"Both {UserText.Quote([best.Separator])} and {UserText.Quote([next.Separator])} could be the " +
-                $"separator on line {best.Header.Line}. Put a line such as sep=; at the top " +
-                "(or, on the command line, give --separator).");
+                $"separator on line {best.Header.Line}. Give {options.Spell("separator")} to say which, " +
+                "or put a line such as sep=; at the top.");
         }
 
         return ranked.FirstOrDefault() ?? layouts[0];
@@ -118,8 +119,23 @@ internal sealed class CsvLayout
     private static int MostCommon(IEnumerable<int> values) =>
         values.CountBy(value => value).DefaultIfEmpty().MaxBy(count => (count.Value, count.Key)).Key;
 
+    // A title may be as wide as the table, or have more lines than a request has rows. Needed names settle that.
+    private int FindHeader(IReadOnlyList<string> needed)
+    {
+        var guess = GuessHeader();
+        if (needed.Count == 0 || records[guess].Cells.Contains(needed[0]))
+        {
+            return guess;
+        }
+
+        var names = needed.Select(name => CellText.Fold(name)).ToHashSet();
+        bool HasAll(SampledRecord record) =>
+            record.Extent >= needed.Count && names.IsSubsetOf(record.Cells.Select(cell => CellText.Fold(cell)));
+        return !HasAll(records[guess]) && records.FindIndex(HasAll) is >= 0 and var found ? found : guess;
+    }
+
     // The first record as wide as the table, unless it holds numbers: then it is a row under a short header.
-    private int FindHeader()
+    private int GuessHeader()
     {
         var width = MostCommon(records.Select(record => record.Extent));
         var first = records.FindIndex(record => record.Extent >= width && 2 * record.FilledCells >= width);

@@ -1,5 +1,8 @@
 using System.Globalization;
+using System.IO.Compression;
+using System.Xml;
 using ClosedXML.Excel;
+using Serving.Formats;
 using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Tables.Records;
@@ -9,59 +12,84 @@ namespace Serving.Tables.Excel;
 /// <summary>The filled cells of one sheet of a workbook, by their row and column as Excel counts them.</summary>
 internal sealed record Sheet(Dictionary<(int Row, int Column), Cell> Cells, string? Warning)
 {
-    /// <summary>A workbook is loaded whole, in several times its unpacked size.</summary>
+    /// <summary>A sheet is loaded whole, in a few times its unpacked size.</summary>
     public const long MostUnpackedBytes = 1L << 30;
 
-    public static Sheet Load(Stream file, string? name)
+    /// <param name="mostRows">How many of the rows that have values to load.</param>
+    public static Sheet Load(ZipArchive zip, TableOptions options, int mostRows)
     {
         try
         {
-            file.Position = 0;
-            using var workbook = new XLWorkbook(file);
-            return Read([.. workbook.Worksheets.OrderBy(sheet => sheet.Position)], name);
+            return Read(new Workbook(zip, Math.Min(options.MaxBytes, MostUnpackedBytes)), options.Sheet, mostRows);
         }
-        catch (Exception error) when (error is not (InvalidInputException or OutOfMemoryException))
+        catch (Exception error) when (error is XmlException or InvalidDataException or FormatException
+            or OverflowException)
         {
-            // ClosedXML answers damage with exceptions of every kind.
             throw new InvalidInputException(
                 "The file is damaged, or is not an xlsx workbook. Save it again as xlsx or CSV.", error);
         }
     }
 
-    private static Sheet Read(List<IXLWorksheet> sheets, string? name)
+    private static Sheet Read(Workbook workbook, string? name, int mostRows)
     {
-        var sheet = name is null
-            ? sheets.Find(sheet => sheet.Visibility == XLWorksheetVisibility.Visible) ?? sheets[0]
-            : sheets.Find(sheet => CellText.Fold(sheet.Name) == CellText.Fold(name));
+        var sheets = workbook.Sheets is [_, ..] ? workbook.Sheets : throw new InvalidDataException("It has no sheet.");
         var choice = $"The workbook's sheets are {UserText.List(sheets.ConvertAll(sheet => sheet.Name))}; " +
             "--sheet chooses one.";
-        var cells = (sheet ?? throw new InvalidInputException($"There is no sheet {UserText.Quote(name)}. {choice}"))
-            .CellsUsed(XLCellsUsedOptions.Contents)
-            .ToDictionary(cell => (cell.Address.RowNumber, cell.Address.ColumnNumber), Read);
+        var sheet = name is null
+            ? sheets.Find(sheet => sheet.IsVisible) ?? sheets[0]
+            : sheets.Find(sheet => CellText.Fold(sheet.Name) == CellText.Fold(name))
+                ?? throw new InvalidInputException($"There is no sheet {UserText.Quote(name)}. {choice}")
+                {
+                    LacksData = true,
+                };
+        var cells = ReadCells(workbook, sheet.Part, mostRows);
         var subject = $"The sheet {UserText.Quote(sheet.Name)}";
         return cells.Count > 0
             ? new Sheet(cells, name is null && sheets.Count > 1 ? $"{subject} was read. {choice}" : null)
-            : throw new InvalidInputException($"{subject} is empty. {choice}");
+            : throw new InvalidInputException($"{subject} is empty. {choice}") { LacksData = true };
     }
 
-    // A formula is never run: it has the result that was saved with it.
-    private static Cell Read(IXLCell cell)
+    // A row or a cell that does not give its place follows the one before it.
+    private static Dictionary<(int, int), Cell> ReadCells(Workbook workbook, string part, int mostRows)
     {
-        var value = cell.CachedValue;
-        return value.Type switch
+        var (cells, filledRows) = (new Dictionary<(int, int), Cell>(), new HashSet<int>());
+        var (section, row, column) = ("", 0, 0);
+        using var reader = new CellReader(workbook);
+        foreach (var element in workbook.Elements(part).TakeWhile(_ => filledRows.Count <= mostRows))
         {
-            XLDataType.Number => ReadNumber(value.GetNumber()),
-            XLDataType.Boolean => Cell.Of(value.GetBoolean()),
-            XLDataType.Text => Cell.Of(value.GetText()),
-            XLDataType.DateTime => Cell.Of(value.GetDateTime()),
-            XLDataType.TimeSpan => Cell.Of(value.GetTimeSpan()),
-            XLDataType.Error when value.GetError() != XLError.NoValueAvailable =>
-                Cell.Unreadable($"the error {value.ToString(CultureInfo.InvariantCulture)}"),
-            XLDataType.Blank when cell.HasFormula => Cell.Unreadable("a formula with no saved result"),
-            _ => default,
-        };
+            section = element.Depth == 1 ? element.LocalName : section;
+            if (section == "sheetData" && element.LocalName == "row")
+            {
+                (row, column) = (element["r"] is { } number ? ParseRow(number) : row + 1, 0);
+            }
+            else if (section == "sheetData" && element.LocalName == "c")
+            {
+                (row, column) = element["r"] is { } address ? ParseAddress(address) : (row, column + 1);
+                if (reader.Read(element) is { Kind: not CellKind.Missing } cell)
+                {
+                    var fits = row is > 0 and <= XLHelper.MaxRowNumber && column <= XLHelper.MaxColumnNumber;
+                    Damage.Unless(fits && cells.TryAdd((row, column), cell), "A cell is out of place.");
+                    filledRows.Add(row);
+                }
+            }
+        }
+
+        return cells;
     }
 
-    private static Cell ReadNumber(double number) =>
-        double.IsInteger(number) && Math.Abs(number) <= 1L << 53 ? Cell.Of((long)number) : Cell.Of(number);
+    private static int ParseRow(ReadOnlySpan<char> number) =>
+        int.Parse(number, NumberStyles.None, CultureInfo.InvariantCulture);
+
+    private static (int Row, int Column) ParseAddress(string address)
+    {
+        var letters = address.AsSpan().IndexOfAnyExceptInRange('A', 'Z');
+        Damage.Unless(letters is >= 1 and <= 3, "A cell has no address.");
+        var column = 0;
+        foreach (var letter in address.AsSpan(0, letters))
+        {
+            column = (column * 26) + (letter - 'A') + 1;
+        }
+
+        return (ParseRow(address.AsSpan(letters)), column);
+    }
 }

@@ -3,8 +3,10 @@ using Serving.Tables.Records;
 namespace Serving.Tables.Excel;
 
 /// <summary>The rows below a sheet's header.</summary>
-internal sealed class SheetRecords(Sheet sheet, int[] columns, int header, int lastRow) : RecordReader
+internal sealed class SheetRecords(Sheet sheet, int[] columns, HashSet<int> filledRows, int header)
+    : RecordReader
 {
+    private readonly int lastRow = filledRows.Max();
     private int row = header;
 
     public override string[] Names { get; } =
@@ -13,6 +15,8 @@ internal sealed class SheetRecords(Sheet sheet, int[] columns, int header, int l
     public override int Line => row;
 
     public override string Subject => "sheet";
+
+    public override bool IsEmptyRow => !filledRows.Contains(row) || base.IsEmptyRow;
 
     public static Func<RecordReader> Of(Sheet sheet)
     {
@@ -26,7 +30,7 @@ internal sealed class SheetRecords(Sheet sheet, int[] columns, int header, int l
         var skipped = titles == 0 ? null : $"The header is on row {header}; the text above it was skipped.";
         return () =>
         {
-            var records = new SheetRecords(sheet, columns, header, widths[^1].Key);
+            var records = new SheetRecords(sheet, columns, [.. widths.Select(row => row.Key)], header);
             records.Warnings.AddRange(new[] { sheet.Warning, skipped }.OfType<string>());
             return records;
         };

@@ -9,7 +9,7 @@ internal sealed class NumberReader(RecordReader file, TableOptions options)
 {
     private char? mark = options.DecimalMark is null or '.' or ','
         ? options.DecimalMark
-        : throw new InvalidInputException("The decimal mark (--decimal) must be a point or a comma.");
+        : throw new InvalidInputException($"The decimal mark ({options.Spell("decimal")}) must be a point or a comma.");
 
     private long points;
     private long commas;
@@ -65,11 +65,11 @@ internal sealed class NumberReader(RecordReader file, TableOptions options)
         if (form == NumberForm.AmbiguousComma || file.Separator == ';')
         {
             throw new InvalidInputException(
-                $"{doubt}. Save the file with commas between cells and plain numbers such as 1500 or 1.5 " +
-                "(or, on the command line, give --decimal . or --decimal ,).");
+                $"{doubt}. Give {options.Spell("decimal", ".")} or {options.Spell("decimal", ",")} to say which, " +
+                "or save the file with commas between cells and plain numbers such as 1500 or 1.5.");
         }
 
-        file.Warnings.Add($"{doubt}. It was read as a decimal point (on the command line, --decimal settles it).");
+        file.Warnings.Add($"{doubt}. It was read as a decimal point; {options.Spell("decimal")} settles it.");
         return '.';
     }
 }

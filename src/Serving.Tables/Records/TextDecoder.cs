@@ -21,7 +21,7 @@ internal sealed class TextDecoder : IDisposable
     private readonly GZipStream? unpacked;
     private readonly PeekedStream source;
     private readonly Action<string> warn;
-    private readonly long maxBytes;
+    private readonly TableOptions options;
     private long bytesRead;
 
     // Null while the file has been ASCII, which reads the same as UTF-8 and as Windows-1252.
@@ -30,7 +30,7 @@ internal sealed class TextDecoder : IDisposable
     public TextDecoder(Stream stream, TableOptions options, Action<string> warn)
     {
         this.warn = warn;
-        maxBytes = options.MaxBytes;
+        this.options = options;
         source = new PeekedStream(stream);
         if (source.Start is [0x1F, 0x8B, ..])
         {
@@ -73,8 +73,9 @@ internal sealed class TextDecoder : IDisposable
         {
             var count = source.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
             bytesRead += count;
-            return bytesRead <= maxBytes ? count : throw new InvalidInputException(
-                $"The input is over the limit of {UserText.Count(maxBytes, "byte")}. Send fewer rows at a time.");
+            return bytesRead <= options.MaxBytes ? count : throw new InvalidInputException(
+                $"The input is over the limit of {UserText.Count(options.MaxBytes, "byte")}. " +
+                "Send fewer rows at a time.");
         }
         catch (InvalidDataException exception)
         {
@@ -92,7 +93,7 @@ internal sealed class TextDecoder : IDisposable
         }
 
         warn("The file is not UTF-8, so it was read as Windows-1252. " +
-            "If that is wrong, save it as UTF-8 (or, on the command line, give --encoding).");
+            $"If that is wrong, save it as UTF-8 or name its encoding with {options.Spell("encoding")}.");
         return "windows-1252";
     }
 
@@ -122,7 +123,7 @@ internal sealed class TextDecoder : IDisposable
         }
     }
 
-    private static Decoder DecoderFor(string name)
+    private Decoder DecoderFor(string name)
     {
         var fallback = new DecoderReplacementFallback(Undecodable.ToString());
         try
@@ -134,7 +135,7 @@ internal sealed class TextDecoder : IDisposable
         {
             throw new InvalidInputException(
                 $"The encoding {UserText.Quote(name)} is not known. " +
-                "Give --encoding a name such as utf-8, utf-16, windows-1252 or shift_jis.",
+                $"Give {options.Spell("encoding")} a name such as utf-8, utf-16, windows-1252 or shift_jis.",
                 exception);
         }
     }

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.IO.Compression;
 using Serving.Inference.Columns;
 using Serving.Inference.Schema;
 using Serving.Server.Http;
@@ -26,16 +25,7 @@ internal sealed class RestInferCall(HttpContext context, ServerOptions limits) :
     {
         QueryParameters.Read(context);
         var selector = InferenceMetadata.ParseVersion(context.RouteText("version"));
-        var encoding = (string?)context.Request.Headers.ContentEncoding;
-        if (encoding is null or "identity")
-        {
-            await body.ReadAsync(context, limits.MaxRequestBytes);
-        }
-        else
-        {
-            await InflateAsync(encoding);
-        }
-
+        await body.ReadAsync(context, limits.MaxRequestBytes);
         return new ScoringTarget(context.RouteText("name")!, selector, FailsOnBadRow: true);
     }
 
@@ -55,28 +45,6 @@ internal sealed class RestInferCall(HttpContext context, ServerOptions limits) :
     {
         body.Dispose();
         reply?.Dispose();
-    }
-
-    // The limit holds for what comes out.
-    private async ValueTask InflateAsync(string encoding)
-    {
-        await using Stream inflated = encoding switch
-        {
-            "gzip" => new GZipStream(context.Request.Body, CompressionMode.Decompress, leaveOpen: true),
-            "deflate" => new ZLibStream(context.Request.Body, CompressionMode.Decompress, leaveOpen: true),
-            _ => throw new RequestException(
-                StatusCodes.Status415UnsupportedMediaType,
-                $"The Content-Encoding is {UserText.Quote(encoding)}. Use gzip, deflate or none."),
-        };
-        context.Request.Body = inflated;
-        try
-        {
-            await body.ReadAsync(context, limits.MaxRequestBytes);
-        }
-        catch (InvalidDataException)
-        {
-            throw RequestException.Invalid($"The body is not whole {encoding} data, as its Content-Encoding says.");
-        }
     }
 
     private int ReadJsonLength()

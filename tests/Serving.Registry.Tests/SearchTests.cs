@@ -60,22 +60,6 @@ public sealed class SearchTests : RegistryTest
     }
 
     [Fact]
-    public async Task AMutatedFilterGivesAPageOrARefusal()
-    {
-        const string filter = "metrics.`a b` >= -1.5e3 AND tags.t ILIKE '%x''y' and run_id NOT IN ('a', \"b\")";
-        var random = new Random(1);
-        for (var trial = 0; trial < 300; trial++)
-        {
-            var place = random.Next(filter.Length);
-            var mutated = filter.Remove(place, random.Next(Math.Min(4, filter.Length - place)))
-                .Insert(place, new(random.GetItems<char>("'\"`(), .=<%9\0", random.Next(3))));
-            var error = await Record.ExceptionAsync(
-                () => Registry.Tracker.SearchAsync(new() { Filter = mutated }, ["0"], ViewType.All, None));
-            Assert.True(error is null or RegistryException { Kind: RegistryFailure.Invalid }, $"{mutated}: {error}");
-        }
-    }
-
-    [Fact]
     public Task APatternTooLongForTheDatabaseIsTheCallersMistake() =>
         AFilterThatCannotBeMeantIsRefusedWithTheRule($"tags.team LIKE '{new string('é', 60_000)}'", "at most");
 

@@ -3,7 +3,6 @@ using ClosedXML.Excel;
 using Parquet;
 using Parquet.Schema;
 using Parquet.Serialization;
-using Serving.Inference;
 using Serving.Inference.Schema;
 using static Serving.Tables.Tests.Samples;
 
@@ -199,26 +198,6 @@ public sealed class FormatTests : IDisposable
         var table = TableFile.Read(path, new() { Sheet = "sales", Exclude = ["ratio"] });
         Assert.Equal("1.5|2024-02-29/|soon", Show(table));
         Assert.Contains("row 3", Assert.Single(table.Warnings));
-    }
-
-    [Theory]
-    [InlineData("a.parquet", 1000)]
-    [InlineData("a.jsonl", 1000)]
-    [InlineData("a.xlsx", 100)]
-    public void ADamagedFileIsReadOrRefused(string name, int mutations)
-    {
-        var (original, random) = (File.ReadAllBytes(folder.Save(Csv, name)), new Random(1));
-        var refused = 0;
-        for (var mutation = 0; mutation < mutations; mutation++)
-        {
-            var bytes = original[..(mutation % 10 == 0 ? random.Next(1, original.Length) : original.Length)];
-            bytes[random.Next(bytes.Length)] = (byte)random.Next(256);
-            var error = Record.Exception(() => TableFile.Read(bytes, new()));
-            Assert.True(error is null or InvalidInputException, error?.ToString());
-            refused += error is null ? 0 : 1;
-        }
-
-        Assert.InRange(refused, 1, mutations - 1);
     }
 
     [Theory]

@@ -22,19 +22,39 @@ public sealed class TableHeaderTests : IDisposable
     }
 
     [Fact]
-    public void AParquetFileAndItsFolderAreChecked()
+    public void AParquetFileItsFolderAndItsZipAreChecked()
     {
         Directory.CreateDirectory(folder.PathOf("table"));
 
         AssertMisspelt(Convert("table/part.parquet"));
         AssertMisspelt(folder.PathOf("table"));
+        File.WriteAllBytes(folder.PathOf("table.zip"), DataFile.ReadAll(folder.PathOf("table")));
+        AssertMisspelt(folder.PathOf("table.zip"));
     }
 
     [Theory]
     [InlineData("data.jsonl")]
     [InlineData("data.xlsx")]
-    public void WhatWouldHaveToBeReadWholePasses(string name) =>
-        Assert.Null(Record.Exception(() => TableHeader.Check(Convert(name), Misspelt)));
+    public void JsonLinesAndWorkbooksAreChecked(string name) => AssertMisspelt(Convert(name));
+
+    [Fact]
+    public void AKeyThatOnlyTheLastRowHasIsFound()
+    {
+        var path = folder.Write("data.jsonl", Samples.Lines(2000, _ => """{"age":1}""") + """{"churn":"no"}""");
+
+        TableHeader.Check(path, new() { Target = "churn" });
+
+        AssertMisspelt(path);
+    }
+
+    [Fact]
+    public void AZipTooLargeToLookIntoPasses()
+    {
+        var zip = Mutations.Zip([new("part.parquet", File.ReadAllBytes(Convert("part.parquet")))]);
+        BitConverter.GetBytes(1_000_000_000).CopyTo(zip, zip.AsSpan().IndexOf("PK\u0001\u0002"u8) + 24);
+
+        Assert.Null(Record.Exception(() => TableHeader.Check(zip, Misspelt)));
+    }
 
     private static void AssertMisspelt(string path) => Assert.Contains(
         "Did you mean 'churn'?", Assert.Throws<InvalidInputException>(() => TableHeader.Check(path, Misspelt)).Message);

@@ -131,15 +131,13 @@ public sealed class LightGbmTests
     }
 
     [Fact]
-    public void AFileCutOffAmongItsTreesIsRefusedAndAGarbledOneNeverCrashes()
+    public void AFileCutOffAmongItsTreesIsRefused()
     {
         var sample = Stump with { Trees = 2, DecisionType = 1, Infos = "0:1", Pandas = """[["a", "b"]]""" };
         for (var length = 0; length <= sample.Text.IndexOf("end of trees", StringComparison.Ordinal); length++)
         {
             Assert.Throws<InvalidModelException>(() => ModelImporter.Import(sample.Bytes[..length]));
         }
-
-        Mutations.RequireModelOrRefusal(sample.Bytes);
     }
 
     private static Model Import(LightGbmSample sample) => ModelImporter.Import(sample.Bytes).Model;

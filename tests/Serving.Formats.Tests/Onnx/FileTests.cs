@@ -79,13 +79,10 @@ public sealed class FileTests
             Enumerable.Range(3, file.Length - 20), length => Assert.Contains("cut short", Refusal(file[..length])));
     }
 
-    [Fact]
-    public void ADamagedFileGivesAModelOrARefusal() => Mutations.RequireModelOrRefusal(Pipeline());
-
     private static string Refusal(byte[] file) =>
         Assert.Throws<InvalidModelException>(() => ModelImporter.Import(file)).Message;
 
-    private byte[] Pipeline()
+    internal byte[] Pipeline()
     {
         var colour = graph.Input("colour", 1, ElementType.String);
         var encoded = graph.Add("ml.OneHotEncoder", [colour], ("cats_strings", Texts("red", "blue")));

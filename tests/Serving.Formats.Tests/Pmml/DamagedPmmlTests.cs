@@ -1,6 +1,4 @@
 using System.Text;
-using System.Xml.Linq;
-using Serving.Inference;
 using static Serving.Formats.Tests.Pmml.PmmlText;
 
 namespace Serving.Formats.Tests.Pmml;
@@ -57,45 +55,7 @@ public sealed class DamagedPmmlTests
         Assert.Contains("calls itself", Refusal(Document(Computing("<Apply function='f'/>"), dictionary: function)));
     }
 
-    [Fact]
-    public void AMutatedDocumentGivesAModelOrAClearRefusal()
-    {
-        var random = new Random(1);
-        var samples = Samples().Select(XElement.Parse).ToList();
-        var parts = samples.SelectMany(sample => sample.Descendants()).ToList();
-        string[] words =
-            ["", "NaN", "-INF", "-1", "1e400", .. parts.Attributes().Select(word => word.Value).Distinct()];
-        var refused = 0;
-        for (var round = 0; round < 1500; round++)
-        {
-            var document = new XElement(samples[round % samples.Count]);
-            var elements = document.Descendants().ToList();
-            Mutate(elements[random.Next(elements.Count)], parts[random.Next(parts.Count)], words, random);
-            var fault = Record.Exception(() => Import(document.ToString()));
-            Assert.True(fault is null or InvalidModelException, $"{fault}\n{document}");
-            refused += fault is null ? 0 : 1;
-        }
-
-        Assert.InRange(refused, 150, 1350);
-    }
-
-    private static void Mutate(XElement element, XElement other, string[] words, Random random)
-    {
-        var attribute = element.Attributes().OrderBy(_ => random.Next()).FirstOrDefault();
-        Action[] changes =
-        [
-            element.Remove,
-            element.RemoveNodes,
-            () => element.AddAfterSelf(element),
-            () => element.ReplaceWith(new XElement(other)),
-            () => attribute?.Remove(),
-            () => attribute?.SetValue(words[random.Next(words.Length)]),
-            () => attribute?.SetValue(words[random.Next(words.Length)]),
-        ];
-        changes[random.Next(changes.Length)]();
-    }
-
-    private static IEnumerable<string> Samples()
+    internal static IEnumerable<string> Samples()
     {
         var text = Computing("<Apply function='stringLength'><FieldRef field='c' mapMissingTo='b'/></Apply>");
         var vote = Segment(Tree(Node(2, "<True/>", "<ScoreDistribution value='2' recordCount='1'/>"), "", true));

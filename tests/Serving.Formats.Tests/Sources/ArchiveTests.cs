@@ -33,7 +33,6 @@ public sealed class ArchiveTests
         var zip = Zip("model.txt");
         zip[zip.AsSpan().IndexOf("leaf_value=1"u8) + "leaf_value=".Length] = (byte)'7';
         Assert.Contains("checksum", Refusal(zip));
-        Mutations.RequireModelOrRefusal(Zip("model.txt"));
     }
 
     [Fact]

@@ -37,10 +37,6 @@ public sealed class DamageTests
         Assert.Throws<InvalidModelException>(() => Import(files));
     });
 
-    [Fact]
-    public void AMutatedFileGivesAModelOrARefusal() => Assert.All(ContentFiles(), file =>
-        Mutations.RequireModelOrRefusal(file.Value, 300, bytes => Import(new(Sample.Files()) { [file.Key] = bytes })));
-
     [Theory]
     [InlineData(new byte[] { 0x15, 0xff })]
     [InlineData(new byte[] { 0x68, 0xff, 0xff, 0xff, 0xff, 0x07, 0 })]
@@ -59,6 +55,6 @@ public sealed class DamageTests
         Assert.Contains("local format", Assert.Throws<InvalidModelException>(() => Import(files)).Message);
     }
 
-    private static IEnumerable<KeyValuePair<string, byte[]>> ContentFiles() =>
+    internal static IEnumerable<KeyValuePair<string, byte[]>> ContentFiles() =>
         Sample.Files().Where(file => file.Value.Length > 0);
 }

@@ -190,7 +190,7 @@ public sealed class XGBoostTests
 
     [Theory]
     [MemberData(nameof(Encodings))]
-    public void AFileCutOffAnywhereIsRefusedAndAGarbledOneNeverCrashes(string encoding)
+    public void AFileCutOffAnywhereIsRefused(string encoding)
     {
         var sample = Stump with { Trees = 2, Categories = [1], Attributes = new() { ["best_iteration"] = "0" } };
         var file = Encode(sample, encoding);
@@ -198,8 +198,6 @@ public sealed class XGBoostTests
         {
             Assert.Throws<InvalidModelException>(() => ModelImporter.Import(file[..length]));
         }
-
-        Mutations.RequireModelOrRefusal(file);
     }
 
     private static Model Import(XGBoostSample sample) => ModelImporter.Import(sample.Json()).Model;

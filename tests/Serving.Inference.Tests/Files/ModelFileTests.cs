@@ -1,5 +1,4 @@
 using Google.Protobuf;
-using Serving.Inference.Columns;
 using Serving.Inference.Files;
 using Serving.Inference.Scoring;
 
@@ -50,39 +49,4 @@ public sealed class ModelFileTests
     [Fact]
     public void ANewerFormatAsksForAnUpgrade() => Assert.Contains(
         "Upgrade", Assert.Throws<InvalidModelException>(() => ModelFile.Read(ModelFile.Seal(Content, 2))).Message);
-
-    [Fact]
-    public void GarbledContentWithAGoodChecksumIsRefusedOrScoresAsThePlainEvaluatorDoes()
-    {
-        var random = new Random(5);
-        var loaded = 0;
-        for (var attempt = 0; attempt < 4000; attempt++)
-        {
-            var garbled = Content.ToByteArray();
-            garbled[random.Next(garbled.Length)] = (byte)(attempt % 2 == 0 ? random.Next(8) : random.Next(256));
-            if (TryRead(ModelFile.Seal(ByteString.CopyFrom(garbled))) is { } model)
-            {
-                using var batch = new Batch(model.Schema);
-                batch.AddRows(9);
-                using var expected = PlainEvaluator.Score(model, batch);
-                using var actual = new Scorer(model).Score(batch);
-                SameBits.Require(expected, actual);
-                loaded++;
-            }
-        }
-
-        Assert.InRange(loaded, 400, 3600);
-    }
-
-    private static Model? TryRead(byte[] file)
-    {
-        try
-        {
-            return ModelFile.Read(file);
-        }
-        catch (InvalidModelException)
-        {
-            return null;
-        }
-    }
 }

@@ -9,7 +9,7 @@ namespace Serving.Lifecycle.Tests.Recipes;
 
 public sealed class RecipeTests
 {
-    private const string Whole = """
+    internal const string Whole = """
         name: churn
         stage: staging
         target: "no"

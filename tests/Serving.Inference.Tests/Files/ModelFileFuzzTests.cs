@@ -1,0 +1,29 @@
+using Google.Protobuf;
+using Serving.Inference.Files;
+using Serving.Inference.Tests.Engines;
+using Serving.Inference.Trees;
+
+namespace Serving.Inference.Tests.Files;
+
+/// <summary>The content is changed beneath the checksum, so only validation stands between it and an engine.</summary>
+public sealed class ModelFileFuzzTests
+{
+    [Fact]
+    public void AnyStepsAreRefusedOrScoreAsThePlainEvaluatorDoes() => Fuzz(400, EveryStepModel.Build());
+
+    [Fact]
+    public void AnyTreesAreRefusedOrScoreAsThePlainEvaluatorDoes() => Fuzz(
+        250,
+        new RandomEnsemble(Seed: 1, 3, Trees: 3, MostLeaves: 6, Outputs: 2, 5, Precision.Binary32).BuildModel(),
+        new RandomEnsemble(Seed: 2, 2, Trees: 2, MostLeaves: 20, Outputs: 3, 140, Precision.Binary64).BuildModel(),
+        new RandomEnsemble(Seed: 3, 4, Trees: 20, MostLeaves: 4, Outputs: 2, 0, Precision.Binary32).BuildModel());
+
+    private static void Fuzz(int cases, params Model[] models) =>
+        new Fuzzer(cases, ProtobufMutation.Apply).Run<InvalidModelException>(
+            [.. models.Select(model => ModelMessages.ToMessage(model).ToByteArray())],
+            content =>
+            {
+                var model = ModelFile.Read(ModelFile.Seal(ByteString.CopyFrom(content)));
+                EveryEngine.RequirePlainEvaluatorsBits(model);
+            });
+}

@@ -18,7 +18,7 @@ public sealed record ImportOptions
     internal Model ApplyTo(Model model)
     {
         var output = WithThreshold(WithLabels(model.Output));
-        return ReferenceEquals(output, model.Output) ? model : new Model(model.Schema, model.Steps, output);
+        return ReferenceEquals(output, model.Output) ? model : model.With(output);
     }
 
     private ModelOutput WithLabels(ModelOutput output)

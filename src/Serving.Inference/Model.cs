@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Serving.Inference.Drift;
 using Serving.Inference.Schema;
 using Serving.Inference.Steps;
 
@@ -11,11 +12,12 @@ namespace Serving.Inference;
 public sealed class Model
 {
     /// <exception cref="InvalidModelException">The parts do not fit together, or are too large.</exception>
-    public Model(InputSchema schema, IEnumerable<ModelStep> steps, ModelOutput output)
+    public Model(InputSchema schema, IEnumerable<ModelStep> steps, ModelOutput output, Reference? reference = null)
     {
         Schema = schema;
         Steps = [.. steps];
         Output = output;
+        Reference = reference;
         ColumnCount = schema.Fields.Length;
         foreach (var step in Steps)
         {
@@ -29,6 +31,7 @@ public sealed class Model
 
         ModelLimits.Require(ColumnCount, ModelLimits.Columns, "columns");
         output.Validate(ColumnCount);
+        reference?.Validate(schema, output);
     }
 
     public InputSchema Schema { get; }
@@ -37,5 +40,12 @@ public sealed class Model
 
     public ModelOutput Output { get; }
 
+    /// <summary>What its inputs and scores looked like in training, or in a file that it was given.</summary>
+    public Reference? Reference { get; }
+
     public int ColumnCount { get; }
+
+    public Model With(Reference reference) => new(Schema, Steps, Output, reference);
+
+    public Model With(ModelOutput output) => new(Schema, Steps, output, Reference);
 }

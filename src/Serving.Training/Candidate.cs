@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using System.Globalization;
 using Serving.Inference;
+using Serving.Inference.Drift;
 using Serving.Inference.Schema;
 using Serving.Inference.Scoring;
 using Serving.Training.Data;
@@ -74,23 +75,35 @@ internal sealed class Candidate
         };
     }
 
-    /// <summary>The model to register: refitted if that was asked for, and with the data's warnings.</summary>
+    /// <summary>The model to register: refitted if that was asked for, with its reference and warnings.</summary>
     public TrainingResult Finish(TrainingResult result, ProgressRange progress)
     {
-        result = result with
+        var data = problem.Options.Refit ? problem.DataOf(problem.Target.Rows) : problem.TrainingData;
+        var importance = problem.Options.Reports ? Importance.Measure(problem, scorer!) : [];
+        var model = problem.Options.Refit ? Refit(result, data, progress) : result.Model;
+        return result with
         {
+            Model = model.With(Describe(model, data, result.Splits)),
             Warnings = [.. problem.Warnings, .. result.Warnings],
-            Importance = problem.Options.Reports ? Importance.Measure(problem, scorer!) : [],
+            Importance = importance,
         };
-        if (!problem.Options.Refit)
-        {
-            return result;
-        }
+    }
 
+    // The scores are those of held-out rows: a model is surer of the rows that it learnt from than of live ones.
+    private static Reference Describe(Model model, Dataset data, ImmutableArray<SplitResult> splits)
+    {
+        var heldOut = splits.Where(split => split.Name is SplitResult.Validation or SplitResult.Test).ToList();
+        double[] Joined(Func<ScoredRows, double[]> column) => [.. heldOut.SelectMany(split => column(split.Scored))];
+
+        var probabilities = model.Output.Labels.Select((_, label) => Joined(rows => rows.Probabilities[label]));
+        return Reference.Of(model, data.Columns, Joined(rows => rows.Predicted), [.. probabilities]);
+    }
+
+    private Model Refit(TrainingResult result, Dataset data, ProgressRange progress)
+    {
         var decision = problem.Decision with { Threshold = result.Model.Output.Threshold };
         var refitting = progress.Part($"Refitting {Trainer.NameOf(algorithm)} on every row", 0, 1);
-        var data = problem.DataOf(problem.Target.Rows);
-        return result with { Model = problem.Fit(Create(result.Settings).Learner, data, decision, Threads, refitting) };
+        return problem.Fit(Create(result.Settings).Learner, data, decision, Threads, refitting);
     }
 
     private (Learner Learner, ImmutableSortedDictionary<string, string> Settings) Create(
@@ -111,7 +124,7 @@ internal sealed class Candidate
         {
             var validation = problem.Samples.IndexOf(problem.ValidationFor("Choosing a threshold"));
             var threshold = Thresholds.Choose(scored[validation], metric);
-            model = new Model(model.Schema, model.Steps, model.Output with { Threshold = threshold });
+            model = model.With(model.Output with { Threshold = threshold });
             scored = Array.ConvertAll(scored, rows => rows.DecidedAt(threshold));
         }
 

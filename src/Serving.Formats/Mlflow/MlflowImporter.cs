@@ -49,7 +49,7 @@ internal static class MlflowImporter
         return imported with
         {
             Format = $"{Name} ({imported.Format})",
-            Model = new Model(model.Schema, model.Steps, model.Output with { MlflowReply = reply }),
+            Model = model.With(model.Output with { MlflowReply = reply }),
             Notes = reply.Shortfall is "" ? imported.Notes : imported.Notes.Add($"On /invocations: {reply.Shortfall}"),
         };
     });

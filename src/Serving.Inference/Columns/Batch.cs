@@ -41,11 +41,14 @@ public sealed class Batch : IDisposable
         (infinite = InfiniteValues.Find(this, infinite)) is null && warnings is null && unseen is null ? [] :
         [
             .. warnings ?? [],
-            .. unseen?.Values.Select(categories => categories.Describe()) ?? [],
+            .. unseen?.Values.Select(categories => categories.Describe()).OfType<string>() ?? [],
             .. infinite?.Warnings ?? [],
         ];
 
     internal Dictionary<int, RowError>? Errors => errors;
+
+    /// <summary>By field, for every row so far.</summary>
+    internal IReadOnlyDictionary<int, UnseenCategories>? Unseen => unseen;
 
     /// <summary>Appends rows in which every value is missing, and returns the index of the first.</summary>
     public int AddRows(int count = 1)
@@ -203,6 +206,11 @@ public sealed class Batch : IDisposable
         cells = [];
     }
 
+    /// <summary>How many of a field's missing values, in every row so far, stand for unseen categories.</summary>
+    internal long UnseenAsMissing(int field) => Schema.Fields[field].UnseenCategories == UnseenCategoryRule.Keep
+        ? 0
+        : unseen?.GetValueOrDefault(field)?.Rows ?? 0;
+
     private int AddUnsetRows(int count)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
@@ -256,17 +264,15 @@ public sealed class Batch : IDisposable
             || (Schema.CategoryIndices[field]!.MarkersAreMissing && CellText.IsMissingMarker(text)))
         {
             Cells(field)[row] = index == CategoryIndex.NotFound ? double.NaN : index;
+            return;
         }
-        else if (input.UnseenCategories == UnseenCategoryRule.Reject)
+
+        Cells(field)[row] = input.UnseenCategories == UnseenCategoryRule.Keep ? input.Categories.Length : double.NaN;
+        UnseenIn(field).Add(text);
+        if (input.UnseenCategories == UnseenCategoryRule.Reject)
         {
             var known = UserText.List(input.Categories);
             Reject(row, field, $"{UserText.Quote(text)} is not one of the model's categories ({known})");
-        }
-        else
-        {
-            var keeps = input.UnseenCategories == UnseenCategoryRule.Keep;
-            Cells(field)[row] = keeps ? input.Categories.Length : double.NaN;
-            UnseenIn(field).Add(text);
         }
     }
 

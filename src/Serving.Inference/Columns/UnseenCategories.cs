@@ -7,22 +7,35 @@ internal sealed class UnseenCategories(InputField field)
 {
     private const int MostExamples = 3;
 
+    // One more than is quoted, so that the quote still shows the cut.
+    private const int LongestExample = UserText.LongestQuote + 1;
+
     private readonly List<string> examples = [];
-    private long rows;
+
+    public long Rows { get; private set; }
+
+    public IReadOnlyList<string> Examples => examples;
 
     public void Add(ReadOnlySpan<char> category)
     {
-        rows++;
-        if (examples.Count < MostExamples && UserText.Quote(category) is var quoted && !examples.Contains(quoted))
+        Rows++;
+        if (examples.Count < MostExamples && Shorten(category) is var example && !examples.Contains(example))
         {
-            examples.Add(quoted);
+            examples.Add(example);
         }
     }
 
-    public string Describe()
+    /// <summary>Null where such rows are rejected, each with its own error.</summary>
+    public string? Describe()
     {
         var treatment = field.UnseenCategories == UnseenCategoryRule.Keep ? "an unknown category" : "a missing value";
-        return $"Column {UserText.Quote(field.Name)} has a category that the model has not seen in " +
-            $"{UserText.Count(rows, "row")} ({string.Join(", ", examples)}), scored as {treatment}.";
+        return field.UnseenCategories == UnseenCategoryRule.Reject
+            ? null
+            : $"Column {UserText.Quote(field.Name)} has a category that the model has not seen in " +
+              $"{UserText.Count(Rows, "row")} ({UserText.List(examples)}), scored as {treatment}.";
     }
+
+    // By runes, so that no half of a character is kept.
+    private static string Shorten(ReadOnlySpan<char> text) =>
+        string.Concat(text[..Math.Min(text.Length, LongestExample)].ToString().EnumerateRunes());
 }

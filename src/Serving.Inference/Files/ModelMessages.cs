@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Diagnostics;
+using Serving.Inference.Compatibility;
 using Serving.Inference.Schema;
 using Serving.Inference.Steps;
 using Serving.Inference.Trees;
@@ -17,15 +18,21 @@ internal static class ModelMessages
         UnderscoresMatchSpaces = model.Schema.UnderscoresMatchSpaces,
         Steps = { model.Steps.Select(ToMessage) },
         Output = ToMessage(model.Output),
+        Reference = model.Reference is { } reference ? ReferenceMessages.ToMessage(reference) : null,
     };
 
     public static Model FromMessage(Stored.Model message) => new(
-        new InputSchema(message.Inputs.Select(FromMessage), message.Positional)
-        {
-            UnderscoresMatchSpaces = message.UnderscoresMatchSpaces,
-        },
+        ToSchema(message.Inputs, message.Positional, message.UnderscoresMatchSpaces),
         message.Steps.Select(FromMessage),
+        FromMessage(message.Output ?? new Stored.Output()),
+        message.Reference is { } reference ? ReferenceMessages.FromMessage(reference) : null);
+
+    public static Signature FromMessage(Stored.Signature message) => new(
+        ToSchema(message.Inputs, message.Positional, message.UnderscoresMatchSpaces),
         FromMessage(message.Output ?? new Stored.Output()));
+
+    private static InputSchema ToSchema(IEnumerable<Stored.Input> inputs, bool positional, bool matchesSpaces) =>
+        new(inputs.Select(FromMessage), positional) { UnderscoresMatchSpaces = matchesSpaces };
 
     private static Stored.Input ToMessage(InputField field) => new()
     {

@@ -6,7 +6,7 @@ namespace Serving.Inference.Schema;
 /// <summary>Puts users' names and values into messages.</summary>
 public static class UserText
 {
-    private const int LongestQuote = 80;
+    internal const int LongestQuote = 80;
 
     /// <summary>The text in quotes, shortened, with control characters escaped so that it stays text.</summary>
     public static string Quote(ReadOnlySpan<char> text)

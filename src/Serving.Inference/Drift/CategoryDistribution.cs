@@ -1,0 +1,83 @@
+using System.Collections.Immutable;
+using Serving.Inference.Schema;
+
+namespace Serving.Inference.Drift;
+
+/// <summary>A bin for each of the commonest categories, one for the others, and one for unseen ones.</summary>
+internal sealed class CategoryDistribution : Distribution
+{
+    private const int MostNamed = 20;
+
+    private readonly int[] named;
+    private readonly byte[] binOfCategory;
+
+    /// <param name="categoryRows">The rows of each category, and then those of unseen ones.</param>
+    public CategoryDistribution(ImmutableArray<long> categoryRows, long missingRows)
+        : this(categoryRows, missingRows, Commonest(categoryRows))
+    {
+    }
+
+    private CategoryDistribution(ImmutableArray<long> categoryRows, long missingRows, int[] named)
+        : base(
+        [
+            .. named.Select(category => categoryRows[category]),
+            categoryRows.SkipLast(1).Where((_, category) => !named.Contains(category)).Sum(),
+            categoryRows[^1],
+            missingRows,
+        ])
+    {
+        CategoryRows = categoryRows;
+        this.named = named;
+        binOfCategory = new byte[categoryRows.Length];
+        Array.Fill(binOfCategory, (byte)named.Length);
+        binOfCategory[^1] = (byte)UnseenBin;
+        foreach (var (bin, category) in named.Index())
+        {
+            binOfCategory[category] = (byte)bin;
+        }
+    }
+
+    public ImmutableArray<long> CategoryRows { get; }
+
+    public int UnseenBin => MissingBin - 1;
+
+    /// <param name="unseenAsMissing">How many of the missing values stand for unseen categories.</param>
+    public static CategoryDistribution Of(ReadOnlySpan<double> values, int categories, long unseenAsMissing = 0)
+    {
+        var rows = new long[categories + 1];
+        foreach (var value in values)
+        {
+            if (!double.IsNaN(value))
+            {
+                rows[(int)value]++;
+            }
+        }
+
+        rows[^1] += unseenAsMissing;
+        return new CategoryDistribution([.. rows], values.Length - rows.Sum());
+    }
+
+    // An unseen category has no index that every model takes.
+    public override double ValueAt(double share) =>
+        IndexAt(share, CategoryRows) is var category && category < CategoryRows.Length - 1 ? category : double.NaN;
+
+    internal override void Count(ReadOnlySpan<double> values, Span<long> bins)
+    {
+        foreach (var value in values)
+        {
+            bins[double.IsNaN(value) ? MissingBin : binOfCategory[(int)value]]++;
+        }
+    }
+
+    internal override IEnumerable<string> Labels(InputField field) =>
+        [.. named.Select(category => field.Categories[category]), "(other)", "(unseen)"];
+
+    private static int[] Commonest(ImmutableArray<long> categoryRows)
+    {
+        InvalidModelException.ThrowUnless(
+            !categoryRows.IsEmpty && categoryRows.All(rows => rows is >= 0 and <= uint.MaxValue),
+            "The model's reference for drift counts an impossible number of rows.");
+        var categories = Enumerable.Range(0, categoryRows.Length - 1);
+        return [.. categories.OrderByDescending(category => categoryRows[category]).Take(MostNamed)];
+    }
+}

@@ -1,0 +1,52 @@
+using System.Collections.Immutable;
+using Serving.Inference.Columns;
+using Serving.Inference.Schema;
+
+namespace Serving.Inference.Drift;
+
+/// <summary>The distribution of each of a model's inputs and of its scores, which live traffic is held to.</summary>
+public sealed class Reference
+{
+    internal Reference(IEnumerable<Distribution> inputs, IEnumerable<Distribution> scores)
+    {
+        Inputs = [.. inputs];
+        Scores = [.. scores];
+    }
+
+    public ImmutableArray<Distribution> Inputs { get; }
+
+    internal ImmutableArray<Distribution> Scores { get; }
+
+    /// <summary>From some rows and their predictions.</summary>
+    public static Reference Of(Batch rows, Predictions predictions) => new(
+        rows.Schema.Fields.Select((field, index) => Describe(field, rows.Column(index), rows.UnseenAsMissing(index))),
+        ScoreColumns.Of(predictions.Output).Select(
+            (field, index) => Describe(field, ScoreColumns.Values(predictions, index))));
+
+    /// <summary>From the inputs of some rows, and the predictions and each class's probabilities of others.</summary>
+    public static Reference Of(Model model, double[][] inputs, double[] predictions, double[][] probabilities) => new(
+        model.Schema.Fields.Select((field, index) => Describe(field, inputs[index])),
+        ScoreColumns.Of(model.Output).Select((field, index) =>
+            Describe(field, ScoreColumns.TracksProbabilities(model.Output) ? probabilities[index] : predictions)));
+
+    internal void Validate(InputSchema schema, ModelOutput output) => InvalidModelException.ThrowUnless(
+        Fit(Inputs, schema.Fields) && Fit(Scores, ScoreColumns.Of(output)),
+        "The reference for drift was made for other inputs or another output than the model's.");
+
+    private static Distribution Describe(InputField field, ReadOnlySpan<double> values, long unseenAsMissing = 0) =>
+        field.Type == InputType.Category
+            ? CategoryDistribution.Of(values, field.Categories.Length, unseenAsMissing)
+            : NumberDistribution.Of(values);
+
+    private static bool Fit(ImmutableArray<Distribution> distributions, IReadOnlyList<InputField> fields) =>
+        distributions.Length == fields.Count && distributions.Zip(fields, Fits).All(fits => fits);
+
+    private static bool Fits(Distribution distribution, InputField field) => distribution switch
+    {
+        CategoryDistribution categories =>
+            field.Type == InputType.Category && categories.CategoryRows.Length == field.Categories.Length + 1,
+        NumberDistribution numbers => field.Type == InputType.Number
+            || (field.Type == InputType.Boolean && numbers.Ranges.All(range => range.Median is 0 or 1)),
+        _ => false,
+    };
+}

@@ -16,13 +16,18 @@ internal sealed class NewVersionFlags(bool isNameRequired = true)
 
     private readonly Option<Stage?> stage = Choices.Option<Stage>("--stage", "The stage to promote the version to");
 
-    public Symbol[] All => [name, stage];
+    private readonly Option<bool> force = ForceOption();
+
+    public Symbol[] All => [name, stage, force];
+
+    public static Option<bool> ForceOption() =>
+        new("--force") { Description = "Go ahead even if today's callers would break" };
 
     /// <summary>Checks the name too, so that a bad one is reported before any long work.</summary>
     public NewVersion Read(Invocation call, string? nameByDefault = null, Stage stageByDefault = Stage.None)
     {
         var model = call.Get(name) ?? nameByDefault ?? throw new UsageException("Name the model with --name.");
-        var version = new NewVersion(model) { Stage = call.Get(stage) ?? stageByDefault };
+        var version = new NewVersion(model) { Stage = call.Get(stage) ?? stageByDefault, Force = call.Get(force) };
         Names.CheckModel(version.Model);
         return version;
     }

@@ -29,6 +29,9 @@ internal sealed class ServingCommand : RootCommand
         Add(new PromoteCommand());
         Add(new RollbackCommand());
         Add(new AliasCommand());
+        Add(new ShadowCommand());
+        Add(new CanaryCommand());
+        Add(new ReferenceCommand());
         Add(new ScoreCommand());
         Add(new BenchCommand());
         Add(new ConvertCommand());

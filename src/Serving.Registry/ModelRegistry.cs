@@ -25,6 +25,7 @@ public sealed class ModelRegistry : IDisposable
         Runs = new RunStore(database);
         Models = new ModelStore(database, Artifacts);
         Stages = new StageStore(database);
+        Traffic = new TrafficStore(database);
         Tokens = new TokenStore(database);
         Jobs = new JobStore(database);
         Dispatcher = new JobDispatcher(database);
@@ -52,6 +53,8 @@ public sealed class ModelRegistry : IDisposable
     public ModelSearch ModelSearch { get; }
 
     public StageStore Stages { get; }
+
+    public TrafficStore Traffic { get; }
 
     public TokenStore Tokens { get; }
 

@@ -31,6 +31,13 @@ internal class PooledBytes : IDisposable
 
     public void Clear() => length = 0;
 
+    public PooledBytes Copy()
+    {
+        var copy = new PooledBytes();
+        Bytes.Span.CopyTo(copy.Extend(length));
+        return copy;
+    }
+
     public Stream OpenRead() => new MemoryStream(buffer, 0, length, writable: false);
 
     public void Dispose()

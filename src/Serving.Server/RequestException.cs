@@ -19,6 +19,7 @@ internal sealed class RequestException(int status, string message, Exception? ca
         RequestException refusal => refusal,
         InvalidInputException or InvalidModelException => new(Status400BadRequest, error.Message, error),
         BadHttpRequestException request => new(request.StatusCode, error.Message),
+        BreakingChangeException => new(Status409Conflict, error.Message, error),
         VersionLoadException { IsUnservable: true } => new(Status409Conflict, error.Message, error),
         VersionLoadException => new(Status503ServiceUnavailable, error.Message, error),
         RegistryException registry => new(StatusOf(registry.Kind), error.Message, error),

@@ -45,6 +45,12 @@ public sealed record ServerOptions
     /// <summary>How many versions that have neither a serving stage nor an alias stay loaded.</summary>
     public int CachedVersions { get; init; } = 8;
 
+    /// <summary>How far back drift looks. Zero turns it off.</summary>
+    public TimeSpan DriftWindow { get; init; } = TimeSpan.FromHours(1);
+
+    /// <summary>How many requests may wait for the shadow.</summary>
+    public int ShadowQueueLength { get; init; } = 1000;
+
     public JobOptions Jobs { get; init; } = new();
 
     /// <summary>Leaves out the members, so that the admin token cannot reach a log by accident.</summary>

@@ -41,19 +41,12 @@ public sealed class BatchReader : IDisposable
     /// <summary>Opens a file in any format, a Parquet folder, or standard input for <c>-</c>.</summary>
     /// <param name="keep">Columns whose text goes to <see cref="Kept"/>.</param>
     public static BatchReader Open(
-        string path, InputSchema schema, TableOptions options, IReadOnlyList<string>? keep = null)
-    {
-        var source = DataSource.Of(path, options.For(schema));
-        try
-        {
-            return new BatchReader(source, schema, keep);
-        }
-        catch
-        {
-            source.Dispose();
-            throw;
-        }
-    }
+        string path, InputSchema schema, TableOptions options, IReadOnlyList<string>? keep = null) =>
+        Open(DataSource.Of(path, options.For(schema)), schema, keep);
+
+    /// <summary>Reads any format from the stream's position, and leaves it open.</summary>
+    public static BatchReader Open(Stream stream, InputSchema schema, TableOptions options) =>
+        Open(DataSource.Of(stream, options.For(schema)), schema, keep: null);
 
     /// <summary>Replaces the batch's rows with the next ones, and adds any warnings. False if none is left.</summary>
     public bool Read(Batch batch, int maxRows)
@@ -108,6 +101,19 @@ public sealed class BatchReader : IDisposable
 
     /// <summary>Whether a row is left, which this uses up.</summary>
     internal bool SkipRow() => decoder.MoveNext();
+
+    private static BatchReader Open(DataSource source, InputSchema schema, IReadOnlyList<string>? keep)
+    {
+        try
+        {
+            return new BatchReader(source, schema, keep);
+        }
+        catch
+        {
+            source.Dispose();
+            throw;
+        }
+    }
 
     private void RequireFit(Batch batch, int maxRows)
     {

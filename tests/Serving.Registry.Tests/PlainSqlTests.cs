@@ -75,6 +75,10 @@ public sealed class PlainSqlTests : RegistryTest
         await Registry.Stages.PromoteAsync("churn", 2, Stage.Production, "tester");
         await Registry.Stages.SetAliasAsync("churn", "champion", 2, "tester");
         await Registry.Stages.SetAliasAsync("price", "champion", 1, "tester");
+        await Registry.Stages.PromoteAsync("churn", 1, Stage.Staging, "tester");
+        await Registry.Traffic.SetCanaryAsync("churn", new Canary(1, 0.25), "tester");
+        await Registry.Traffic.SetShadowAsync("churn", 1);
+        await Registry.Models.SetReferenceAsync("churn", 2, new byte[7]);
         await Registry.Tokens.IssueAsync("billing", Role.Contribute, "tester");
     }
 }

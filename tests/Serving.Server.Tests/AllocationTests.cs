@@ -106,7 +106,7 @@ public sealed class AllocationTests : IAsyncLifetime
         {
             using var message = new PooledBytes();
             request.WriteTo(message.Extend(request.CalculateSize()));
-            var call = new GrpcInferCall(message, options);
+            var call = new GrpcInferCall(message, options, routingKey: null);
             using var response = call.Response;
             var target = call.ReceiveAsync().AsTask().GetAwaiter().GetResult();
             using var work = new ScoringWork(call, target, route, route.Load.Loaded!.Scorer, default);

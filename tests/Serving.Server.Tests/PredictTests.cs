@@ -130,7 +130,10 @@ public sealed class PredictTests(ServedModels served) : IClassFixture<ServedMode
         var document = (await host.GetAsync("/openapi/v1.json")).Json;
         var predict = document["paths"]!["/v1/models/{name}/predict"]!["post"]!;
         Assert.Equal(
-            ["name", "stage", "version", "alias", "on_error", "separator", "decimal", "encoding", "empty_rows"],
+            [
+                "name", "stage", "version", "alias", "on_error", "routing_key", "separator", "decimal", "encoding",
+                "empty_rows",
+            ],
             predict["parameters"]!.AsArray().Select(parameter => (string)parameter!["name"]!));
         Assert.Contains("dataframe_split", predict["requestBody"]!.ToJsonString());
 
@@ -143,7 +146,7 @@ public sealed class PredictTests(ServedModels served) : IClassFixture<ServedMode
             Members(schemas["RowPrediction"]!["properties"]),
             reply["predictions"]!.AsArray().SelectMany(Members).Distinct());
         var promote = document["paths"]!["/admin/models/{name}/versions/{version}/stage"]!["post"]!["requestBody"]!;
-        Assert.Equal(["stage"], Members(promote["content"]!["application/json"]!["schema"]!["properties"]));
+        Assert.Equal(["stage", "force"], Members(promote["content"]!["application/json"]!["schema"]!["properties"]));
     }
 
     private static IEnumerable<string> Members(JsonNode? node) => node!.AsObject().Select(member => member.Key);

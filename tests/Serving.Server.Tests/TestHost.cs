@@ -116,6 +116,9 @@ internal sealed class TestHost : IAsyncDisposable
     public Task<Reply> PostAsync(string path, string body, string mediaType = Form) =>
         SendAsync(HttpMethod.Post, path, new StringContent(body, new MediaTypeHeaderValue(mediaType)));
 
+    public Task<Reply> PutAsync(string path, string body) =>
+        SendAsync(HttpMethod.Put, path, new StringContent(body, new MediaTypeHeaderValue(Form)));
+
     public async Task<Reply> SendAsync(
         HttpMethod method,
         string path,

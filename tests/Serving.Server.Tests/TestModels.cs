@@ -14,6 +14,14 @@ internal static class TestModels
         return builder.Build(ModelOutput.Regression(builder.Add(new LinearStep([size], [factor], [0]))[0]));
     }
 
+    /// <summary>As <see cref="Price"/>, but it needs one more input.</summary>
+    public static Model PriceByRooms()
+    {
+        var builder = new ModelBuilder();
+        var (size, rooms) = (builder.AddInput(new InputField("size")), builder.AddInput(new InputField("rooms")));
+        return builder.Build(ModelOutput.Regression(builder.Add(new LinearStep([size, rooms], [1, 10], [0]))[0]));
+    }
+
     /// <summary>Predicts the second label with the probability x.</summary>
     public static Model Coin(MlflowReply reply, params string[] labels)
     {

@@ -2,9 +2,11 @@ using System.CommandLine;
 using Serving.Cli.Output;
 using Serving.Formats;
 using Serving.Inference.Schema;
+using Serving.Inference.Scoring;
 using Serving.Lifecycle.Importing;
 using Serving.Lifecycle.Versions;
 using Serving.Registry;
+using Serving.Tables;
 
 namespace Serving.Cli.Exchange;
 
@@ -13,18 +15,27 @@ internal sealed class ImportCommand : Subcommand
     private readonly Argument<string> path =
         new("PATH") { Description = "A Spark, PMML, XGBoost, LightGBM, ONNX or MLflow model: a file, folder or zip" };
 
+    private readonly Option<string> reference =
+        new("--reference") { Description = "A file of typical rows, to measure drift from", HelpName = "DATA" };
+
     private readonly NewVersionFlags newVersion = new();
     private readonly ImportFlags flags = new();
 
     public ImportCommand()
         : base("import", "Convert another tool's model and register it as a new version") =>
-        Declare([path, .. newVersion.All, .. flags.All]);
+        Declare([path, .. newVersion.All, .. flags.All, reference]);
 
     protected override async Task RunAsync(Invocation call)
     {
         var details = newVersion.Read(call) with { Source = Path.GetFullPath(call.Get(path)) };
         var content = ModelContent.Read(call.Get(path));
         var imported = ModelImporter.Import(content, flags.Read(call));
+        if (call.Get(reference) is { } data)
+        {
+            using var rows = BatchReader.Open(data, imported.Model.Schema, new TableOptions());
+            var typical = ReferenceData.Read(rows, new Scorer(imported.Model), call.Cancellation);
+            imported = imported with { Model = imported.Model.With(typical) };
+        }
 
         using var registry = await call.OpenOrCreateHomeAsync();
         var (version, _, _) = await new ImportRunner(new VersionManager(registry))

@@ -45,11 +45,18 @@ internal sealed class ServeCommand : Subcommand
     private readonly Option<string[]> allowedHosts =
         new("--allowed-hosts") { Description = "The public host names that a proxy passes on", HelpName = "A,B" };
 
+    private readonly Option<double> driftWindow = new("--drift-window")
+    {
+        Description = "How far back drift looks; 0 turns it off",
+        HelpName = "MINUTES",
+        DefaultValueFactory = _ => Defaults.DriftWindow.TotalMinutes,
+    };
+
     private readonly JobFlags jobs = new();
 
     public ServeCommand()
         : base("serve", "Serve the registered models over REST and gRPC") =>
-        Declare([host, port, grpcPort, demo, model, openScoring, requireToken, allowedHosts, .. jobs.All]);
+        Declare([host, port, grpcPort, demo, model, openScoring, requireToken, allowedHosts, driftWindow, .. jobs.All]);
 
     protected override async Task RunAsync(Invocation call)
     {
@@ -80,6 +87,9 @@ internal sealed class ServeCommand : Subcommand
         OpenScoring = call.Get(openScoring),
         RequireToken = call.Get(requireToken),
         AllowedHosts = call.GetList(allowedHosts),
+        DriftWindow = call.Get(driftWindow) is >= 0 and <= 525_600 and var minutes
+            ? TimeSpan.FromMinutes(minutes)
+            : throw new UsageException("--drift-window takes a number of minutes, from 0 to a year's."),
         Jobs = jobs.Read(call),
     };
 }

@@ -62,7 +62,8 @@ internal static class Failures
         OperationCanceledException => "Interrupted.",
         OutOfMemoryException => "There is not enough memory. Use fewer rows, columns or trees.",
         InvalidInputException or InvalidModelException or RegistryException or VersionLoadException
-            or ServerStartException or UsageException or IOException or UnauthorizedAccessException => error.Message,
+            or BreakingChangeException or ServerStartException or UsageException or IOException
+            or UnauthorizedAccessException => error.Message,
         _ => $"This is a fault in Serving ({error.GetType().Name}): {error.Message} " +
             $"Set {DebugVariable}=1 to see where.",
     };

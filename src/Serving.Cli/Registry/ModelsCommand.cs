@@ -27,9 +27,11 @@ internal sealed class ModelsCommand : Subcommand
         using var registry = await call.OpenHomeAsync();
         var found = await registry.Models.GetAsync(name, call.Cancellation);
         var history = await registry.Stages.GetHistoryAsync(name, call.Cancellation);
-        call.Report(new { found.Name, Versions = Describe(found), History = history }, () =>
+        var report = new { found.Name, Versions = Describe(found), found.Canary, found.ShadowShare, History = history };
+        call.Report(report, () =>
         {
             WriteVersions([found]);
+            WriteTraffic(found);
             Terminal.Write();
             Terminal.WriteTable(["when", "who", "change", "of", "from", "to"], history.Select(Describe));
         });
@@ -50,9 +52,29 @@ internal sealed class ModelsCommand : Subcommand
         version.CreatedAt,
     });
 
-    private static object?[] Describe(ModelChange change) => change.Alias is { } alias
-        ? [change.At, change.Actor, Choices.NameOf(change.Kind), $"@{alias}", change.FromVersion, change.ToVersion]
-        : [change.At, change.Actor, Choices.NameOf(change.Kind), change.Version, change.FromStage, change.ToStage];
+    private static object?[] Describe(ModelChange change)
+    {
+        object?[] details = change switch
+        {
+            { Alias: { } alias } => [$"@{alias}", change.FromVersion, change.ToVersion],
+            { Share: { } share } => [change.Version, null, $"{share:0.##%}"],
+            _ => [change.Version, change.FromStage, change.ToStage],
+        };
+        return [change.At, change.Actor, Choices.NameOf(change.Kind), .. details];
+    }
+
+    private static void WriteTraffic(RegisteredModel model)
+    {
+        if (model.Canary is not null)
+        {
+            Terminal.Write(CanaryCommand.Describe(model.Name, model.Canary));
+        }
+
+        if (model.ShadowShare > 0)
+        {
+            Terminal.Write(ShadowCommand.Describe(model));
+        }
+    }
 
     private static string? KindOf(ModelVersion version) => version.Tags.GetValueOrDefault(TrainingRunner.AlgorithmTag)
         ?? version.Tags.GetValueOrDefault(ImportRunner.FormatTag)

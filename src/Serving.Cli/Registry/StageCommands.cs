@@ -11,17 +11,19 @@ internal sealed class PromoteCommand : Subcommand
     private readonly Argument<string> model = new("MODEL") { Description = "The model's name" };
     private readonly Argument<string> version = new("VERSION") { Description = "The version's number" };
     private readonly Option<Stage?> stage = Choices.Option<Stage>("--stage", "By default, Production");
+    private readonly Option<bool> force = NewVersionFlags.ForceOption();
 
     public PromoteCommand()
         : base("promote", "Move a version to a stage, and archive the one that was there") =>
-        Declare(model, version, stage);
+        Declare(model, version, stage, force);
 
     protected override async Task RunAsync(Invocation call)
     {
         var number = VersionSelector.ParseNumber(call.Get(version));
         using var registry = await call.OpenHomeAsync();
+        var rules = new PromotionRules { Force = call.Get(force) };
         var promotion = await new VersionManager(registry).PromoteAsync(
-            call.Get(model), number, call.Get(stage) ?? Stage.Production, Invocation.Actor, call.Cancellation);
+            call.Get(model), number, call.Get(stage) ?? Stage.Production, Invocation.Actor, rules, call.Cancellation);
         MoveReport.Write(call, promotion.Move);
     }
 }
@@ -51,9 +53,10 @@ internal sealed class AliasCommand : Subcommand
         new("VERSION") { Description = "The version's number", Arity = ArgumentArity.ZeroOrOne };
 
     private readonly Option<bool> delete = new("--delete") { Description = "Remove the alias instead" };
+    private readonly Option<bool> force = NewVersionFlags.ForceOption();
 
     public AliasCommand()
-        : base("alias", "Point an alias at a version") => Declare(model, alias, version, delete);
+        : base("alias", "Point an alias at a version") => Declare(model, alias, version, delete, force);
 
     protected override async Task RunAsync(Invocation call)
     {
@@ -65,8 +68,9 @@ internal sealed class AliasCommand : Subcommand
 
         int? number = text is null ? null : VersionSelector.ParseNumber(text);
         using var registry = await call.OpenHomeAsync();
+        var versions = new VersionManager(registry);
         await (number is { } target
-            ? new VersionManager(registry).SetAliasAsync(name, aliasName, target, Invocation.Actor, call.Cancellation)
+            ? versions.SetAliasAsync(name, aliasName, target, Invocation.Actor, call.Get(force), call.Cancellation)
             : (Task)registry.Stages.DeleteAliasAsync(name, aliasName, Invocation.Actor, call.Cancellation));
         call.Report(
             new { Model = name, Alias = aliasName, Version = number },

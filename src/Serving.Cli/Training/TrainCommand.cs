@@ -51,6 +51,10 @@ internal sealed class TrainCommand : Subcommand
         var trained = await ProgressDisplay.ShowAsync(
             progress => runner.TrainAsync(version, progress, call.Cancellation));
         TrainingReport.Write(call, trained, files.Warnings);
+        if (trained[0].Refusal is { } refusal)
+        {
+            throw refusal;
+        }
     }
 
     private static async Task<TrainingData> ReadDataAsync(

@@ -58,7 +58,7 @@ internal static class OutputChanges
     {
         { Results: [] } => "an error",
         { Layout: ReplyLayout.List, Results: [var result] } => Describe(result),
-        _ => $"the {$"{reply.Layout}".ToLowerInvariant()} {UserText.List([.. reply.Results.Select(each => each.Name)])}",
+        _ => $"the outputs {UserText.List([.. reply.Results.Select(each => each.Name)])} ({reply.Layout})",
     };
 
     private static string Describe(Result result) => result.Kind switch

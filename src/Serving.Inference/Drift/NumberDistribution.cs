@@ -45,7 +45,8 @@ internal sealed class NumberDistribution : Distribution
         for (var start = 0; start < sorted.Length;)
         {
             var end = EndOfRange(sorted, start, hasFewValues ? 1 : ShareOf(sorted.Length - start, ranges.Count));
-            ranges.Add(new ValueRange(sorted[start], sorted[start + ((end - start) / 2)], sorted[end - 1], end - start));
+            var rows = end - start;
+            ranges.Add(new ValueRange(sorted[start], sorted[start + (rows / 2)], sorted[end - 1], rows));
             start = end;
         }
 

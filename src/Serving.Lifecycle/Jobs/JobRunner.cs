@@ -1,5 +1,6 @@
 using Serving.Lifecycle.Recipes;
 using Serving.Lifecycle.Training;
+using Serving.Lifecycle.Versions;
 using Serving.Registry;
 using Serving.Training;
 
@@ -31,12 +32,26 @@ public sealed class JobRunner(ModelRegistry registry, DataFolder folder, JobClai
         var metrics = RunDescriptions.Describe(trained, recipe.Reading).Metrics
             .Where(metric => double.IsFinite(metric.Value)).ToDictionary(metric => metric.Key, metric => metric.Value);
         var result = new JobResult(stage, metrics, [.. data.Warnings, .. trained.Warnings], verdict);
-        var version = new NewVersion(job.Request.Model)
+        var version = new NewVersion(job.Request.Model) { Tags = new Dictionary<string, string> { [JobTag] = job.Id } };
+        var isBound = verdict?.Promoted ?? stage == Stage.Production;
+        if (isBound && await runner.FindRefusalAsync(version, trained) is { } refusal)
         {
-            Tags = new Dictionary<string, string> { [JobTag] = job.Id },
-            Job = new JobCompletion(claim, production => Gate.Settle(result, production).ToOutcome()),
+            result = HoldBack(result, refusal);
+        }
+
+        var completion = new JobCompletion(claim, production => Gate.Settle(result, production).ToOutcome());
+        await runner.RegisterAsync(version with { Job = completion }, trained);
+    }
+
+    private static JobResult HoldBack(JobResult result, BreakingChangeException refusal)
+    {
+        var reason = $"It stays in Staging, since it would break callers. {string.Join(' ', refusal.Differences)}";
+        return result with
+        {
+            Stage = Stage.Staging,
+            Warnings = [.. result.Warnings, reason],
+            Gate = result.Gate is { } gate ? gate with { Promoted = false, Reason = $"{gate.Reason} {reason}" } : null,
         };
-        await runner.RegisterAsync(version, trained);
     }
 
     private DataContent Read(string name) => DataContent.Read(folder.Locate(name));

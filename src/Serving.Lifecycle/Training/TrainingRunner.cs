@@ -8,7 +8,11 @@ using Serving.Training.Reports;
 namespace Serving.Lifecycle.Training;
 
 /// <summary>A version that was just trained, with its run.</summary>
-public sealed record TrainedVersion(ModelVersion Version, Run Run, TrainingResult Result, bool HasReport);
+public sealed record TrainedVersion(ModelVersion Version, Run Run, TrainingResult Result, bool HasReport)
+{
+    /// <summary>Why the version was kept out of Production, which it was meant for.</summary>
+    public BreakingChangeException? Refusal { get; init; }
+}
 
 /// <summary>Trains by a recipe, records the runs and registers the versions.</summary>
 /// <param name="actor">Who is training, for the runs and the history.</param>
@@ -35,18 +39,23 @@ public sealed class TrainingRunner(ModelRegistry registry, Recipe recipe, Traini
         Names.CheckModel(version.Model);
         var result = await FitAsync(progress, cancellation);
         cancellation.ThrowIfCancellationRequested();
-        if (result.RunnersUp is not [var challenger, ..])
-        {
-            return [await RegisterAsync(version, result)];
-        }
-
+        var refusal = version.Stage == Stage.Production ? await FindRefusalAsync(version, result) : null;
         var unstaged = version with { Stage = Stage.None };
-        return
-        [
-            await RegisterAsync(WithTag(version, RoleTag, "champion"), result),
-            await StoreAsync(WithTag(unstaged, RoleTag, "challenger"), challenger, champion: result),
-        ];
+        var staged = refusal is null ? version : unstaged;
+        var challenger = result.RunnersUp.FirstOrDefault();
+        var first = await RegisterAsync(challenger is null ? staged : WithTag(staged, RoleTag, "champion"), result);
+        first = first with { Refusal = refusal?.Keeping(first.Version) };
+        return challenger is null
+            ? [first]
+            : [first, await StoreAsync(WithTag(unstaged, RoleTag, "challenger"), challenger, champion: result)];
     }
+
+    /// <summary>Why the model may not go to Production, or null if it may.</summary>
+    internal async Task<BreakingChangeException?> FindRefusalAsync(NewVersion version, TrainingResult result) =>
+        version.Force
+            ? null
+            : await new CompatibilityCheck(registry)
+                .FindRefusalAsync(version.Model, VersionSelector.Production, result.Model, CancellationToken.None);
 
     internal Task<TrainingResult> FitAsync(IProgress<TrainingProgress>? progress, CancellationToken cancellation) =>
         Task.Run(() => Trainer.Train(data.Table, Options, progress, data.OutOfTime, cancellation), cancellation);

@@ -1,20 +1,25 @@
 using System.Diagnostics;
 using Serving.Formats;
 using Serving.Inference;
+using Serving.Inference.Drift;
 using Serving.Inference.Files;
 using Serving.Inference.Scoring;
 using Serving.Lifecycle.Mlflow;
 using Serving.Registry;
+using Serving.Tables;
 
 namespace Serving.Lifecycle.Versions;
 
 /// <summary>
 /// Joins the registry to the models that it stores. A version is loaded from its file and warmed before anything
-/// sends traffic to it, and if that fails, with <see cref="VersionLoadException"/>, nothing changes.
+/// sends traffic to it, and if that fails, with <see cref="VersionLoadException"/>, nothing changes. Nor does it,
+/// with <see cref="BreakingChangeException"/>, if the version would break the callers it takes over unforced.
 /// An <c>actor</c> is who is making the change, for the history.
 /// </summary>
 public sealed class VersionManager(ModelRegistry registry)
 {
+    private readonly CompatibilityCheck compatibility = new(registry);
+
     public ScorerOptions ScorerOptions { get; init; } = new();
 
     /// <summary>Runs each compilation, which can take seconds. By default it runs on the caller's thread.</summary>
@@ -29,7 +34,10 @@ public sealed class VersionManager(ModelRegistry registry)
         var file = version.Artifact ?? throw new VersionLoadException(version);
         try
         {
-            var scorer = await CompileAsync(await registry.Artifacts.ReadAsync(file, cancellation));
+            var reference = version.Reference is { } given
+                ? ModelFile.ReadReference(await registry.Artifacts.ReadAsync(given, cancellation))
+                : null;
+            var scorer = await CompileAsync(await registry.Artifacts.ReadAsync(file, cancellation), reference);
             return new LoadedVersion(version, scorer, Stopwatch.GetElapsedTime(started));
         }
         catch (Exception error) when (error is RegistryException or InvalidModelException)
@@ -49,6 +57,11 @@ public sealed class VersionManager(ModelRegistry registry)
         var started = Stopwatch.GetTimestamp();
         var scorer = await CompileAsync(modelFile);
         var loadTime = Stopwatch.GetElapsedTime(started);
+        if (version is { Stage: Stage.Production, Force: false })
+        {
+            await compatibility.RequireAsync(version.Model, VersionSelector.Production, scorer.Model, cancellation);
+        }
+
         if (version.Files is null)
         {
             var manifest = MlflowManifest.Write(scorer.Model, version.RunId);
@@ -74,10 +87,16 @@ public sealed class VersionManager(ModelRegistry registry)
         var loaded = stage is Stage.Staging or Stage.Production
             ? await LoadIfServableAsync(model, version, cancellation)
             : null;
+        if (stage == Stage.Production && !rules.Force)
+        {
+            await compatibility.RequireAsync(model, VersionSelector.Production, loaded?.Model, cancellation);
+        }
+
         var move = await registry.Stages.PromoteAsync(model, version, stage, actor, rules, cancellation);
         return new Promotion(move, loaded);
     }
 
+    /// <summary>An undo is never refused for what it changes.</summary>
     public async Task<Promotion> RollbackAsync(string model, string actor, CancellationToken cancellation = default)
     {
         var target = await registry.Stages.GetRollbackTargetAsync(model, cancellation);
@@ -86,10 +105,36 @@ public sealed class VersionManager(ModelRegistry registry)
     }
 
     public async Task<(ModelVersion Version, LoadedVersion? Loaded)> SetAliasAsync(
-        string model, string alias, int version, string actor, CancellationToken cancellation = default)
+        string model, string alias, int version, string actor, bool force, CancellationToken cancellation = default)
     {
         var loaded = await LoadIfServableAsync(model, version, cancellation);
+        if (!force)
+        {
+            await compatibility.RequireAsync(model, VersionSelector.ForAlias(alias), loaded?.Model, cancellation);
+        }
+
         return (await registry.Stages.SetAliasAsync(model, alias, version, actor, cancellation), loaded);
+    }
+
+    public async Task<LoadedVersion?> SetCanaryAsync(
+        string model, Canary canary, string actor, bool force, CancellationToken cancellation = default)
+    {
+        var loaded = await LoadIfServableAsync(model, canary.Version, cancellation);
+        var isRunning = (await registry.Models.GetAsync(model, cancellation)).Canary?.Version == canary.Version;
+        if (!force && !isRunning)
+        {
+            await compatibility.RequireAsync(model, VersionSelector.Production, loaded?.Model, cancellation);
+        }
+
+        await registry.Traffic.SetCanaryAsync(model, canary, actor, cancellation);
+        return loaded;
+    }
+
+    /// <param name="rows">Typical rows, bound to the version's schema.</param>
+    public Task<ModelVersion> SetReferenceAsync(LoadedVersion loaded, BatchReader rows, CancellationToken cancellation)
+    {
+        var file = ModelFile.Write(ReferenceData.Read(rows, loaded.Scorer, cancellation));
+        return registry.Models.SetReferenceAsync(loaded.Version.Model, loaded.Version.Number, file, cancellation);
     }
 
     // The registry itself keeps an unservable version from displacing one that is serving.
@@ -99,9 +144,10 @@ public sealed class VersionManager(ModelRegistry registry)
         return version.Artifact is null ? null : await LoadAsync(version, cancellation);
     }
 
-    private Task<Scorer> CompileAsync(ReadOnlyMemory<byte> modelFile) => RunCompilation(() =>
+    private Task<Scorer> CompileAsync(ReadOnlyMemory<byte> file, Reference? reference = null) => RunCompilation(() =>
     {
-        var scorer = new Scorer(ModelFile.Read(modelFile.Span), ScorerOptions);
+        var model = ModelFile.Read(file.Span);
+        var scorer = new Scorer(reference is null ? model : model.With(reference), ScorerOptions);
         scorer.WarmUp();
         return scorer;
     });

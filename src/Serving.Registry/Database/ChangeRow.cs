@@ -27,6 +27,8 @@ internal sealed class ChangeRow
 
     public int? ToVersion { get; init; }
 
+    public double? Share { get; init; }
+
     public ModelChange ToRecord() => new(At, Actor, Kind)
     {
         Version = Version,
@@ -35,5 +37,6 @@ internal sealed class ChangeRow
         Alias = Alias,
         FromVersion = FromVersion,
         ToVersion = ToVersion,
+        Share = Share,
     };
 }

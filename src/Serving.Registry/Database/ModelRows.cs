@@ -22,6 +22,12 @@ internal sealed class ModelRow
     /// <summary>How many times a version has entered a stage. Unlike the clock, it never ties or goes back.</summary>
     public long Moves { get; set; }
 
+    public int? CanaryVersion { get; set; }
+
+    public double CanaryShare { get; set; }
+
+    public double ShadowShare { get; set; }
+
     public List<VersionRow> Versions { get; } = [];
 
     public List<AliasRow> Aliases { get; } = [];
@@ -33,6 +39,8 @@ internal sealed class ModelRow
         {
             Description = Description,
             Tags = KeyValueRow.ToDictionary(Tags),
+            Canary = CanaryVersion is { } number ? new Canary(number, CanaryShare) : null,
+            ShadowShare = ShadowShare,
         };
 }
 
@@ -86,6 +94,12 @@ internal sealed class VersionRow
 
     public long? OriginalSize { get; init; }
 
+    public string? ReferenceKey { get; set; }
+
+    public string? ReferenceSha256 { get; set; }
+
+    public long? ReferenceSize { get; set; }
+
     public required string CreatedBy { get; init; }
 
     public DateTimeOffset CreatedAt { get; init; }
@@ -110,6 +124,7 @@ internal sealed class VersionRow
         WhyUnservable = WhyUnservable,
         Artifact = ArtifactKey is null ? null : new Artifact(ArtifactKey, ArtifactSha256!, ArtifactSize!.Value),
         Original = OriginalKey is null ? null : new Artifact(OriginalKey, OriginalSha256!, OriginalSize!.Value),
+        Reference = ReferenceKey is null ? null : new Artifact(ReferenceKey, ReferenceSha256!, ReferenceSize!.Value),
         CreatedBy = CreatedBy,
         CreatedAt = CreatedAt,
         UpdatedAt = UpdatedAt,

@@ -55,6 +55,9 @@ internal static class PlainSql
         UpdatedAt = row.Time("UpdatedAt"),
         LastVersion = row.Int32("LastVersion"),
         Moves = row.Int64("Moves"),
+        CanaryVersion = row["CanaryVersion"] is DBNull ? null : row.Int32("CanaryVersion"),
+        CanaryShare = (double)row["CanaryShare"],
+        ShadowShare = (double)row["ShadowShare"],
     };
 
     private static ModelTagRow ToModelTag(DbDataReader row, Dictionary<int, ModelRow> models) => new()
@@ -85,6 +88,9 @@ internal static class PlainSql
         OriginalKey = row.Text("OriginalKey"),
         OriginalSha256 = row.Text("OriginalSha256"),
         OriginalSize = row["OriginalSize"] as long?,
+        ReferenceKey = row.Text("ReferenceKey"),
+        ReferenceSha256 = row.Text("ReferenceSha256"),
+        ReferenceSize = row["ReferenceSize"] as long?,
         CreatedBy = row.Text("CreatedBy")!,
         CreatedAt = row.Time("CreatedAt"),
         UpdatedAt = row.Time("UpdatedAt"),

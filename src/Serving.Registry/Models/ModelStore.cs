@@ -48,9 +48,29 @@ public sealed class ModelStore
         database.ReadAsync(
             async context => (await context.GetModelAsync(name, cancellation)).ToRecord(), cancellation);
 
+    public Task<RegisteredModel?> FindAsync(string name, CancellationToken cancellation = default) =>
+        database.ReadAsync(
+            async context => (await context.FindModelAsync(name, cancellation))?.ToRecord(), cancellation);
+
     public async Task<ModelVersion> ResolveAsync(
         string name, VersionSelector selector, CancellationToken cancellation = default) =>
         (await GetAsync(name, cancellation)).Resolve(selector);
+
+    public async Task<ModelVersion> SetReferenceAsync(
+        string name, int number, ReadOnlyMemory<byte> reference, CancellationToken cancellation = default)
+    {
+        var file = await artifacts.WriteAsync(reference, cancellation);
+        return await database.ReviseAsync(
+            async context =>
+            {
+                var model = await context.GetModelAsync(name, cancellation);
+                var row = model.GetVersion(VersionSelector.ForNumber(number));
+                (row.ReferenceKey, row.ReferenceSha256, row.ReferenceSize) = (file.Key, file.Sha256, file.Size);
+                row.UpdatedAt = Timestamps.Now();
+                return row.ToRecord();
+            },
+            cancellation);
+    }
 
     private Task<ModelVersion> AddAsync(
         NewVersion version, Content content, string actor, CancellationToken cancellation) =>

@@ -37,6 +37,9 @@ public sealed record ModelVersion
     /// <summary>For an imported model, the file that it was converted from.</summary>
     public Artifact? Original { get; init; }
 
+    /// <summary>A reference for drift that it was given later, in place of any in its model file.</summary>
+    public Artifact? Reference { get; init; }
+
     public required string CreatedBy { get; init; }
 
     public required DateTimeOffset CreatedAt { get; init; }
@@ -53,6 +56,9 @@ public sealed record NewVersion(string Model)
 {
     /// <summary>The stage to put the version in, as a promotion would.</summary>
     public Stage Stage { get; init; } = Stage.None;
+
+    /// <summary>As <see cref="PromotionRules.Force"/>.</summary>
+    public bool Force { get; init; }
 
     /// <summary>The job that this version completes. It then chooses the stage.</summary>
     public JobCompletion? Job { get; init; }

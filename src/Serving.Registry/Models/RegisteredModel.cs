@@ -10,6 +10,11 @@ public sealed record RegisteredModel(
 
     public IReadOnlyDictionary<string, string> Tags { get; init; } = ImmutableDictionary<string, string>.Empty;
 
+    public Canary? Canary { get; init; }
+
+    /// <summary>The share of Production's requests that Staging also scores.</summary>
+    public double ShadowShare { get; init; }
+
     /// <summary>The version that the selector names, if any. A stage names the last to have entered it.</summary>
     public ModelVersion? Find(VersionSelector selector) => selector switch
     {

@@ -16,6 +16,9 @@ public enum ChangeKind
 
     /// <summary>The version was deleted from the stage that it was in.</summary>
     Deletion,
+
+    /// <summary>The version's share as a canary was set, or ended.</summary>
+    Canary,
 }
 
 /// <summary>
@@ -35,6 +38,9 @@ public sealed record ModelChange(DateTimeOffset At, string Actor, ChangeKind Kin
     public int? FromVersion { get; init; }
 
     public int? ToVersion { get; init; }
+
+    /// <summary>A canary's new share; 0 when it ended.</summary>
+    public double? Share { get; init; }
 }
 
 /// <summary>The outcome of a promotion or a rollback.</summary>

@@ -2,7 +2,7 @@ using Serving.Registry.Database;
 
 namespace Serving.Registry;
 
-/// <summary>The only code that changes a stage or an alias, so that no change escapes the history.</summary>
+/// <summary>The only code that changes a stage, an alias or the canary, so that none escapes the history.</summary>
 internal sealed class ModelEditor(RegistryContext context, ModelRow model, string actor, DateTimeOffset now)
 {
     public ModelRow Model => model;
@@ -30,7 +30,23 @@ internal sealed class ModelEditor(RegistryContext context, ModelRow model, strin
     {
         model.Aliases.FindAll(alias => alias.Version == version).ForEach(alias => DeleteAlias(alias.Name, version));
         Record(new ChangeRow { Kind = ChangeKind.Deletion, Version = version.Number, FromStage = version.Stage });
+        EndCanaryIfAffected(version, Stage.Archived);
         model.Versions.Remove(version);
+    }
+
+    public void SetCanary(Canary? canary)
+    {
+        if (model.CanaryVersion is { } former && former != canary?.Version)
+        {
+            Record(new ChangeRow { Kind = ChangeKind.Canary, Version = former, Share = 0 });
+        }
+
+        if (canary is not null && (canary.Version, canary.Share) != (model.CanaryVersion, model.CanaryShare))
+        {
+            Record(new ChangeRow { Kind = ChangeKind.Canary, Version = canary.Version, Share = canary.Share });
+        }
+
+        (model.CanaryVersion, model.CanaryShare) = (canary?.Version, canary?.Share ?? 0);
     }
 
     public void SetAlias(string alias, VersionRow version)
@@ -69,8 +85,18 @@ internal sealed class ModelEditor(RegistryContext context, ModelRow model, strin
         }
     }
 
+    private void EndCanaryIfAffected(VersionRow version, Stage stage)
+    {
+        var isArchived = version.Number == model.CanaryVersion && stage == Stage.Archived;
+        if (isArchived || stage == Stage.Production || version.Stage == Stage.Production)
+        {
+            SetCanary(null);
+        }
+    }
+
     private void SetStage(VersionRow version, Stage stage, ChangeKind kind)
     {
+        EndCanaryIfAffected(version, stage);
         Record(new ChangeRow { Kind = kind, Version = version.Number, FromStage = version.Stage, ToStage = stage });
         version.Stage = stage;
         version.Move = ++model.Moves;

@@ -17,6 +17,9 @@ public sealed record PromotionRules
 {
     public Incumbents Incumbents { get; init; }
 
+    /// <summary>Lets the version into Production even if that breaks today's callers.</summary>
+    public bool Force { get; init; }
+
     /// <summary>Given the stage that the version is in, within the transaction. Throws to refuse.</summary>
     public Action<Stage>? CheckLeaving { get; init; }
 }

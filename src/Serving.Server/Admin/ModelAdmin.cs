@@ -3,8 +3,10 @@ using Microsoft.AspNetCore.Routing;
 using Serving.Lifecycle.Versions;
 using Serving.Registry;
 using Serving.Server.Access;
+using Serving.Server.Drift;
 using Serving.Server.Http;
 using Serving.Server.Routing;
+using Serving.Server.Shadow;
 
 namespace Serving.Server.Admin;
 
@@ -17,11 +19,17 @@ internal static class ModelAdmin
         model.MapGet("/versions", ListVersionsAsync).RequireRole(Role.Read).WithSummary("Lists a model's versions");
         model.MapGet("/versions/{version}", GetVersionAsync).RequireRole(Role.Read).WithSummary("Gets a version");
         model.MapGet("/history", GetHistoryAsync).RequireRole(Role.Read)
-            .WithSummary("Lists every change of stage or alias, oldest first");
+            .WithSummary("Lists every change of stage, alias or canary, oldest first");
         model.MapVersionUpload();
         model.MapPost("/versions/{version}/stage", PromoteAsync).RequireRole(Role.Contribute)
             .WithSummary("Moves a version to a stage; into or out of Production needs the admin role")
             .DescribeBody<StageRequest>();
+        model.MapComparison();
+        model.MapShadow();
+        model.MapCanary();
+        model.MapDrift();
+        model.MapGet("/rollback", GetRollbackTargetAsync).RequireRole(Role.Read)
+            .WithSummary("Gets the version that a rollback would restore");
         model.MapPost("/rollback", RollbackAsync).RequireRole(Role.Admin)
             .WithSummary("Restores the previous Production version");
         model.MapPut("/aliases/{alias}", SetAliasAsync).RequireRole(Role.Admin)
@@ -52,11 +60,15 @@ internal static class ModelAdmin
         var request = await ApiJson.ReadAsync<StageRequest>(context, """{"stage":"Production"}""");
         var stage = StageNames.Parse(request.Stage);
         caller.RequireRightToChange(stage);
-        var rules = new PromotionRules { CheckLeaving = caller.RequireRightToChange };
+        var rules = new PromotionRules { CheckLeaving = caller.RequireRightToChange, Force = request.Force };
         var promotion = await versions.PromoteAsync(name, number, stage, caller.Name, rules, context.RequestAborted);
         await router.FollowAsync(promotion);
         return MoveReply.From(promotion.Move);
     }
+
+    private static async Task<VersionReply> GetRollbackTargetAsync(
+        string name, ModelRegistry registry, CancellationToken cancellation) =>
+        VersionReply.From(await registry.Stages.GetRollbackTargetAsync(name, cancellation));
 
     private static async Task<MoveReply> RollbackAsync(
         string name, Caller caller, VersionManager versions, Router router, CancellationToken cancellation)
@@ -70,8 +82,8 @@ internal static class ModelAdmin
         string name, string alias, HttpContext context, Caller caller, VersionManager versions, Router router)
     {
         var request = await ApiJson.ReadAsync<AliasRequest>(context, """{"version":2}""");
-        var (version, loaded) =
-            await versions.SetAliasAsync(name, alias, request.Version, caller.Name, context.RequestAborted);
+        var (version, loaded) = await versions.SetAliasAsync(
+            name, alias, request.Version, caller.Name, request.Force, context.RequestAborted);
         await router.FollowAsync(loaded);
         return VersionReply.From(version);
     }

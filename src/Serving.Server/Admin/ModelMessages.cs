@@ -4,9 +4,14 @@ using Serving.Registry;
 namespace Serving.Server.Admin;
 
 internal sealed record StageRequest(
-    [property: Description("None, Staging, Production or Archived, in any letter case.")] string Stage);
+    [property: Description("None, Staging, Production or Archived, in any letter case.")] string Stage,
+    [property: Description(StageRequest.ForceDescription)] bool Force = false)
+{
+    public const string ForceDescription = "Go ahead even if today's callers would break.";
+}
 
-internal sealed record AliasRequest(int Version);
+internal sealed record AliasRequest(
+    int Version, [property: Description(StageRequest.ForceDescription)] bool Force = false);
 
 internal sealed record VersionList(IReadOnlyList<VersionReply> Versions);
 

@@ -22,6 +22,7 @@ internal static class VersionUpload
         .WithSummary("Imports and registers the model in the body: a file, or a zip of a folder")
         .WithQuery(
             new("stage", "The stage to put it in. Production needs the admin role."),
+            new("force", $"true or false. {StageRequest.ForceDescription}"),
             new("description", "A note to keep with the version."),
             new("labels", "Names for the classes in the model's own order, separated by commas."),
             new("threshold", "The probability from which the positive class is predicted."),
@@ -39,7 +40,13 @@ internal static class VersionUpload
         var content = await ReadContentAsync(context, options.MaxRequestBytes);
 
         // Importing takes seconds and may use the pool, so it suits neither the pool nor a bulk thread.
-        var details = new NewVersion(name) { Stage = stage, Description = query["description"], Source = "upload" };
+        var details = new NewVersion(name)
+        {
+            Stage = stage,
+            Force = query.ReadSwitch("force"),
+            Description = query["description"],
+            Source = "upload",
+        };
         var loaded = await OwnThread.RunAsync(() => importer.RegisterAsync(
             details, ModelImporter.Import(content, importOptions), content, caller.Name, context.RequestAborted));
         await router.FollowAsync(loaded);

@@ -1,5 +1,6 @@
 using System.Buffers;
 using Grpc.Core;
+using Serving.Server.Http;
 using Serving.Server.Metrics;
 using Serving.Server.Routing;
 using Serving.Server.Scoring;
@@ -86,7 +87,7 @@ internal class GrpcScoring(
     {
         try
         {
-            var call = new ScoreCall(request, stream);
+            var call = new ScoreCall(request, stream, context.GetHttpContext().RoutingKey());
             return (call, await pipeline.ScoreAsync(call, route, context.CancellationToken));
         }
         catch (Exception error) when (!context.CancellationToken.IsCancellationRequested)

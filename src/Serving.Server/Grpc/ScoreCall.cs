@@ -12,14 +12,16 @@ internal sealed record StreamOpening(ModelVersion Version, VersionSelector Selec
 
 /// <summary>One gRPC request and its response, both as bytes.</summary>
 /// <param name="stream">Given for each request of a stream but the first.</param>
-internal sealed class ScoreCall(PooledBytes message, StreamOpening? stream = null) : IScoringCall
+/// <param name="routingKey">From the call's metadata, for a request that has none of its own.</param>
+internal sealed class ScoreCall(PooledBytes message, StreamOpening? stream = null, string? routingKey = null)
+    : IScoringCall
 {
     // Has every field but the columns, which stay in the message until they are decoded.
     private readonly ScoreRequest request = new();
 
     public Protocol Protocol => Protocol.Grpc;
 
-    public int ByteCount => message.Bytes.Length;
+    public PooledBytes Request => message;
 
     public PooledBytes Response { get; } = new();
 
@@ -37,17 +39,21 @@ internal sealed class ScoreCall(PooledBytes message, StreamOpening? stream = nul
         var model = request.Model is ""
             ? stream?.Version.Model ?? throw RequestException.Invalid("The request names no model.")
             : request.Model;
-        var target = new ScoringTarget(
-            model, Selector, ScoringTarget.ParseOnError(request.OnError is "" ? null : request.OnError));
+        var selector = Selector;
         if (stream is { Version: var version }
-            && (model != version.Model || (target.Selector != stream.Selector && request.Version != version.Number)))
+            && (model != version.Model || (selector != stream.Selector && request.Version != version.Number)))
         {
             throw RequestException.Invalid(
                 $"This stream began with version {version.Number} of model '{version.Model}', and stays on it. " +
                 "Open another stream for another model, stage, version or alias.");
         }
 
-        return new(target);
+        var namesVersion = request.SelectorCase != ScoreRequest.SelectorOneofCase.None;
+        var failsOnBadRow = ScoringTarget.ParseOnError(request.OnError is "" ? null : request.OnError);
+        return new(new ScoringTarget(model, namesVersion ? selector : null, failsOnBadRow)
+        {
+            RoutingKey = request.RoutingKey is "" ? routingKey : request.RoutingKey,
+        });
     }
 
     public Batch Decode(InputSchema schema) => ScoreRequestReader.ReadColumns(message.Bytes.Span, schema);
@@ -57,4 +63,6 @@ internal sealed class ScoreCall(PooledBytes message, StreamOpening? stream = nul
         ScoreResponseWriter.Write(answer, Response);
         return true;
     }
+
+    public RowsDecoder DetachDecoder() => (copy, schema) => ScoreRequestReader.ReadColumns(copy.Bytes.Span, schema);
 }

@@ -33,6 +33,9 @@ internal static class ScoreRequestReader
                 case (ScoreRequest.OnErrorFieldNumber, WireType.LengthDelimited):
                     request.OnError = reader.Text;
                     break;
+                case (ScoreRequest.RoutingKeyFieldNumber, WireType.LengthDelimited):
+                    request.RoutingKey = reader.Text;
+                    break;
             }
         }
     }

@@ -1,7 +1,6 @@
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
-using Prometheus;
 using Serving.Inference.Scoring;
 using Serving.Lifecycle.Importing;
 using Serving.Lifecycle.Mlflow;
@@ -21,6 +20,7 @@ using Serving.Server.OpenInference;
 using Serving.Server.OpenInference.Rpc;
 using Serving.Server.Routing;
 using Serving.Server.Scoring;
+using Serving.Server.Shadow;
 
 namespace Serving.Server.Hosting;
 
@@ -82,8 +82,7 @@ internal static class ServerApplication
         admin.MapJobAdmin();
         application.MapMlflow();
         application.MapHealth();
-        application.MapMetrics("/metrics", application.Services.GetRequiredService<ServerMetrics>().Registry)
-            .RequireRole(Role.Predict);
+        application.MapMetricsPage();
         application.MapOpenApi().RequireRole(Role.Predict);
         application.MapGrpcService<GrpcScoring>().RequireRole(Role.Predict);
         application.MapGrpcReflectionService().RequireRole(Role.Predict);
@@ -101,6 +100,8 @@ internal static class ServerApplication
         .AddSingleton<VersionPool>()
         .AddSingleton<Router>()
         .AddHostedService<RegistryFollower>()
+        .AddSingleton<ShadowQueue>()
+        .AddHostedService(provider => provider.GetRequiredService<ShadowQueue>())
         .AddSingleton<ScoringPipeline>();
 
     private static VersionManager CreateVersionManager(IServiceProvider provider)

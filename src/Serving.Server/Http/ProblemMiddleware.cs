@@ -1,6 +1,7 @@
 using Microsoft.AspNetCore.Mvc;
 using Microsoft.AspNetCore.WebUtilities;
 using Serving.Inference.Schema;
+using Serving.Lifecycle.Versions;
 using Serving.Server.Grpc;
 using Serving.Server.Invocations;
 using Serving.Server.Mlflow;
@@ -78,6 +79,11 @@ internal sealed class ProblemMiddleware(RequestDelegate next, ILogger<ProblemMid
             Status = refusal.Status,
             Detail = refusal.Message,
         };
+        if (refusal.InnerException is BreakingChangeException breaking)
+        {
+            problem.Extensions["differences"] = breaking.Differences;
+        }
+
         return context.Response.WriteAsJsonAsync(problem, options: null, ContentType);
     }
 }

@@ -44,6 +44,14 @@ internal static class QueryParameters
         return context.Request.Query;
     }
 
+    /// <summary>A parameter that is true or false, and false if it is absent.</summary>
+    public static bool ReadSwitch(this IQueryCollection query, string name) => (string?)query[name] switch
+    {
+        null => false,
+        var text when bool.TryParse(text, out var isOn) => isOn,
+        var text => throw RequestException.Invalid($"{name} is true or false, not {UserText.Quote(text)}."),
+    };
+
     private static RequestException Unknown(string name, string[] known)
     {
         var guess = UserText.Nearest(name, known) is { } nearest ? $" Did you mean '{nearest}'?" : "";

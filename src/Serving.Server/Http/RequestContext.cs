@@ -8,4 +8,7 @@ internal static class RequestContext
 
     public static T Service<T>(this HttpContext context)
         where T : notnull => context.RequestServices.GetRequiredService<T>();
+
+    /// <summary>The header, which is also gRPC's metadata, that keeps a caller on one side of a canary.</summary>
+    public static string? RoutingKey(this HttpContext context) => context.Request.Headers["Routing-Key"];
 }

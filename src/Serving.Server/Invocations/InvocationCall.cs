@@ -17,16 +17,14 @@ internal sealed class InvocationCall(HttpContext context, string? model, ServerO
 
     public Protocol Protocol => Protocol.Invocations;
 
-    public int ByteCount => body.Bytes.Length;
+    public PooledBytes Request => body;
 
     public async ValueTask<ScoringTarget> ReceiveAsync()
     {
         var query = QueryParameters.Read(context);
-        var uri = model is null
-            ? options.Model ?? throw NoModel()
-            : new ModelUri(model, SelectorQuery.Read(query) ?? VersionSelector.Production);
+        var (name, selector) = model is null ? ServersOwnModel() : (model, SelectorQuery.Read(query));
         await body.ReceiveAsync(context, query);
-        return new ScoringTarget(uri.Model, uri.Selector, FailsOnBadRow: true);
+        return new ScoringTarget(name, selector, FailsOnBadRow: true) { RoutingKey = context.RoutingKey() };
     }
 
     public Batch Decode(InputSchema schema)
@@ -40,6 +38,8 @@ internal sealed class InvocationCall(HttpContext context, string? model, ServerO
 
     public async ValueTask SendPartAsync() => await context.Response.BodyWriter.FlushAsync(context.RequestAborted);
 
+    public RowsDecoder DetachDecoder() => body.DecodeCopy;
+
     public void Dispose()
     {
         body.Dispose();
@@ -50,4 +50,9 @@ internal sealed class InvocationCall(HttpContext context, string? model, ServerO
         StatusCodes.Status404NotFound,
         "This server was started without --model, so /invocations has no model to score. Post to " +
         "/models/NAME/invocations, or start it with: serving serve --model models:/NAME/Production");
+
+    // Its callers name no version, so Production's canary answers them too.
+    private (string Name, VersionSelector? Selector) ServersOwnModel() => options.Model is var (name, selector)
+        ? (name, selector == VersionSelector.Production ? null : selector)
+        : throw NoModel();
 }

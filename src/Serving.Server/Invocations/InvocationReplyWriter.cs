@@ -1,3 +1,4 @@
+using System.Globalization;
 using Serving.Inference;
 using Serving.Inference.Columns;
 using Serving.Server.Scoring;
@@ -16,6 +17,9 @@ internal sealed class InvocationReplyWriter(HttpResponse response) : ReplyParts(
         var reply = predictions.Output.MlflowReply;
         var results = reply.Results.IsEmpty ? throw Unavailable(answer, reply) : ResultColumn.Of(predictions.Output);
         Response.ContentType = "application/json";
+
+        // MLflow's reply has no place for the version, which may be a canary.
+        Response.Headers["Model-Version"] = answer.Version.Number.ToString(CultureInfo.InvariantCulture);
         Json.WriteStartObject();
         Json.WritePropertyName("predictions"u8);
         var rows = reply.Layout switch

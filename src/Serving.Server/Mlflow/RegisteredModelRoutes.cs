@@ -96,7 +96,7 @@ internal static class RegisteredModelRoutes
     {
         var (alias, number) = (call.Arguments.Text("alias"), ModelVersionRoutes.NumberOf(call));
         var (_, loaded) = await call.Service<VersionManager>()
-            .SetAliasAsync(NameOf(call), alias, number, call.Caller.Name, call.Cancellation);
+            .SetAliasAsync(NameOf(call), alias, number, call.Caller.Name, force: false, call.Cancellation);
         await call.Service<Router>().FollowAsync(loaded);
     }
 

@@ -19,9 +19,9 @@ internal sealed class InferenceMetadata(Router router)
         new() { Name = Platform, Version = ModelServer.Release, Extensions = { "binary_tensor_data" } };
 
     /// <summary>Reads what stands where the version goes. An @ marks an alias that is spelt like a stage.</summary>
-    public static VersionSelector ParseVersion(string? text) => text switch
+    public static VersionSelector? ParseVersion(string? text) => text switch
     {
-        null or "" => VersionSelector.Production,
+        null or "" => null,
         ['@', .. var alias] => VersionSelector.ForAlias(alias),
         _ when text.All(char.IsAsciiDigit) => VersionSelector.ForNumber(VersionSelector.ParseNumber(text)),
         _ when Enum.GetNames<Stage>().Contains(text, StringComparer.OrdinalIgnoreCase) =>
@@ -35,14 +35,14 @@ internal sealed class InferenceMetadata(Router router)
     /// <exception cref="RegistryException">There is no such model or version.</exception>
     public async Task<bool> IsReadyAsync(string model, string? version, CancellationToken cancellation)
     {
-        var load = router.Find(model, ParseVersion(version)).Load;
+        var load = FindLoad(model, version);
         await load.Finished.WaitAsync(cancellation);
         return load.Loaded is not null;
     }
 
     public async Task<ModelMetadataResponse> DescribeAsync(string name, string? version, CancellationToken cancellation)
     {
-        var model = (await router.Find(name, ParseVersion(version)).Load.Outcome.WaitAsync(cancellation)).Model;
+        var model = (await FindLoad(name, version).Outcome.WaitAsync(cancellation)).Model;
         var outputs = OutputTensor.Of(model.Output, requested: []);
         return new ModelMetadataResponse
         {
@@ -53,6 +53,9 @@ internal sealed class InferenceMetadata(Router router)
             Outputs = { outputs.Select(output => Describe(output.Name, output.Type, output.Result.Width)) },
         };
     }
+
+    private VersionLoad FindLoad(string model, string? version) =>
+        router.Find(model, ParseVersion(version) ?? VersionSelector.Production).Load;
 
     private static TensorMetadata Describe(string name, DataType type, int width) =>
         new() { Name = name, Datatype = type.Name(), Shape = { -1, width } };

@@ -10,4 +10,10 @@ internal sealed record Route(ModelVersion Version, VersionLoad Load, VersionMetr
 {
     /// <summary>Set when this version stands in for one that cannot be loaded.</summary>
     public string? Warning { get; init; }
+
+    /// <summary>Only on the route for the Production stage.</summary>
+    public CanarySplit? Canary { get; init; }
 }
+
+/// <summary>A share of one version's requests, which another is to score too.</summary>
+internal sealed record Mirror(Route Production, Route Staging, double Share);

@@ -51,6 +51,13 @@ internal sealed class Router(
         return route;
     }
 
+    /// <summary>As above, but a request that names no version may be given to the canary.</summary>
+    public Route Find(string model, VersionSelector? selector, string? routingKey)
+    {
+        var route = Find(model, selector ?? VersionSelector.Production);
+        return (selector is null ? route.Canary?.Choose(routingKey) : null) ?? route;
+    }
+
     /// <summary>Takes up other processes' changes, and tries failed loads again.</summary>
     public async Task PollAsync(CancellationToken cancellation)
     {

@@ -7,6 +7,7 @@ namespace Serving.Server.Routing;
 internal sealed class RoutingTable
 {
     private readonly Dictionary<(string Model, VersionSelector Selector), Route> routes = [];
+    private readonly Dictionary<VersionLoad, Mirror> mirrors = [];
     private readonly VersionPool pool;
     private readonly ServerMetrics metrics;
 
@@ -30,6 +31,8 @@ internal sealed class RoutingTable
                 var chosen = Choose(wanted, previous?.Find(model.Name, selector), selector);
                 Add(selector, chosen.Version, chosen.Load, chosen.Warning);
             }
+
+            DivideProduction(model);
         }
 
         OnDemand = [.. onDemand.Where(version => Find(version) is null).Select(AddByNumber)];
@@ -37,7 +40,7 @@ internal sealed class RoutingTable
 
     public RegistrySnapshot Registry { get; }
 
-    /// <summary>The routes to versions that have neither a serving stage nor an alias.</summary>
+    /// <summary>The routes to versions that have no serving stage, no alias and no share as a canary.</summary>
     public IReadOnlyList<Route> OnDemand { get; }
 
     /// <summary>A version appears once for each selector that leads to it.</summary>
@@ -46,6 +49,9 @@ internal sealed class RoutingTable
     public Route? Find(string model, VersionSelector selector) => routes.GetValueOrDefault((model, selector));
 
     public Route? Find(ModelVersion version) => Find(version.Model, VersionSelector.ForNumber(version.Number));
+
+    /// <summary>Null unless the route's version is in Production now, with a shadow.</summary>
+    public Mirror? FindMirror(Route route) => mirrors.GetValueOrDefault(route.Load);
 
     /// <summary>Call once a newer table is published. Series that it does not share will expire.</summary>
     public void ReleaseMetrics()
@@ -80,6 +86,25 @@ internal sealed class RoutingTable
             : $"{new ModelUri(wanted.Version.Model, selector)} should be version {wanted.Version.Number}, which " +
               $"cannot be loaded, so version {previous.Version.Number} still answers for it.";
         return previous with { Warning = warning };
+    }
+
+    private void DivideProduction(RegisteredModel model)
+    {
+        if (Find(model.Name, VersionSelector.Production) is not { } production)
+        {
+            return;
+        }
+
+        if (model.Canary is var (number, share))
+        {
+            var canary = new CanarySplit(AddByNumber(model.Resolve(VersionSelector.ForNumber(number))), share);
+            routes[(model.Name, VersionSelector.Production)] = production with { Canary = canary };
+        }
+
+        if (model.ShadowShare > 0 && Find(model.Name, VersionSelector.Staging) is { } staging)
+        {
+            mirrors[production.Load] = new Mirror(production, staging, model.ShadowShare);
+        }
     }
 
     private Route AddByNumber(ModelVersion version) =>

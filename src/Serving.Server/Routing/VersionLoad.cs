@@ -1,13 +1,16 @@
+using Serving.Inference.Drift;
 using Serving.Lifecycle.Versions;
 
 namespace Serving.Server.Routing;
 
 /// <summary>One attempt to load a version, shared by every request that needs it.</summary>
 /// <param name="wanted">Completed when a request waits for the version.</param>
-internal sealed class VersionLoad(Task<LoadedVersion> outcome, TaskCompletionSource? wanted = null)
+internal sealed class VersionLoad(
+    Task<LoadedVersion> outcome, TimeSpan driftWindow, TaskCompletionSource? wanted = null)
 {
     private static long clock;
     private long lastUse = Interlocked.Increment(ref clock);
+    private DriftWindow? drift;
 
     /// <summary>Fails only with <see cref="VersionLoadException"/>.</summary>
     public Task<LoadedVersion> Outcome => outcome;
@@ -18,6 +21,20 @@ internal sealed class VersionLoad(Task<LoadedVersion> outcome, TaskCompletionSou
     public LoadedVersion? Loaded => outcome.IsCompletedSuccessfully ? outcome.Result : null;
 
     public string? Failure => outcome.Exception?.InnerException?.Message;
+
+    /// <summary>The version's recent traffic in any stage, if it is loaded and has a reference.</summary>
+    public DriftWindow? Drift
+    {
+        get
+        {
+            if (drift is null && driftWindow > TimeSpan.Zero && Loaded?.Model is { Reference: not null } model)
+            {
+                Interlocked.CompareExchange(ref drift, new DriftWindow(model, driftWindow, TimeProvider.System), null);
+            }
+
+            return drift;
+        }
+    }
 
     /// <summary>Orders the cache of versions loaded on demand.</summary>
     public long LastUse => Volatile.Read(ref lastUse);

@@ -8,7 +8,7 @@ internal delegate Task<LoadedVersion> LoadVersion(ModelVersion version, Cancella
 /// <summary>
 /// The versions in memory, each loaded once and in the background. Not thread-safe: the router's lock guards it.
 /// </summary>
-internal sealed class VersionPool(LoadVersion load, ILogger<VersionPool> logger)
+internal sealed class VersionPool(LoadVersion load, ServerOptions options, ILogger<VersionPool> logger)
 {
     private const int FirstRetryMilliseconds = 1_000;
     private const int LongestRetryMilliseconds = 30_000;
@@ -43,7 +43,7 @@ internal sealed class VersionPool(LoadVersion load, ILogger<VersionPool> logger)
         var key = Key.Of(loaded.Version);
         if (entries.GetValueOrDefault(key)?.Load.Loaded is null)
         {
-            entries[key] = new Entry(loaded.Version, new VersionLoad(Task.FromResult(loaded)));
+            entries[key] = new Entry(loaded.Version, new VersionLoad(Task.FromResult(loaded), options.DriftWindow));
         }
     }
 
@@ -76,7 +76,7 @@ internal sealed class VersionPool(LoadVersion load, ILogger<VersionPool> logger)
         var wanted = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         var outcome = Task.Run(() => LoadAsync(version, earlierFailure, wanted.Task));
         outcome.ContinueWith(_ => LoadFinished?.Invoke(), TaskScheduler.Default);
-        return new VersionLoad(outcome, wanted);
+        return new VersionLoad(outcome, options.DriftWindow, wanted);
     }
 
     private async Task<LoadedVersion> LoadAsync(ModelVersion version, string? earlierFailure, Task wanted)
@@ -110,9 +110,10 @@ internal sealed class VersionPool(LoadVersion load, ILogger<VersionPool> logger)
     }
 
     // The digest tells versions apart even if the database is restored from a backup and a number comes round again.
-    private readonly record struct Key(string Model, int Number, string? Sha256)
+    private readonly record struct Key(string Model, int Number, string? Sha256, string? ReferenceSha256)
     {
-        public static Key Of(ModelVersion version) => new(version.Model, version.Number, version.Artifact?.Sha256);
+        public static Key Of(ModelVersion version) =>
+            new(version.Model, version.Number, version.Artifact?.Sha256, version.Reference?.Sha256);
     }
 
     private sealed class Entry(ModelVersion version, VersionLoad load)

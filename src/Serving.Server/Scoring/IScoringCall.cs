@@ -13,8 +13,8 @@ internal interface IScoringCall
 {
     Protocol Protocol { get; }
 
-    /// <summary>The request's size, once it has been received.</summary>
-    int ByteCount { get; }
+    /// <summary>The request's body or message, once it has been received.</summary>
+    PooledBytes Request { get; }
 
     /// <summary>Reads the whole request, and says what it asks for.</summary>
     ValueTask<ScoringTarget> ReceiveAsync();
@@ -26,14 +26,23 @@ internal interface IScoringCall
     bool Encode(Answer answer);
 
     ValueTask SendPartAsync() => ValueTask.CompletedTask;
+
+    /// <summary>What decodes a copy of <see cref="Request"/> as this call did, even after the call has ended.</summary>
+    RowsDecoder DetachDecoder();
 }
+
+internal delegate Batch RowsDecoder(PooledBytes request, InputSchema schema);
 
 /// <param name="Predictions">Valid only until the reply is whole.</param>
 internal readonly record struct Answer(ModelVersion Version, Predictions Predictions, IReadOnlyList<string> Warnings);
 
+/// <param name="Selector">Null when the request names no version, so that a canary may answer it.</param>
 /// <param name="FailsOnBadRow">False when a bad row gets its reason in place of a prediction.</param>
-internal readonly record struct ScoringTarget(string Model, VersionSelector Selector, bool FailsOnBadRow)
+internal readonly record struct ScoringTarget(string Model, VersionSelector? Selector, bool FailsOnBadRow)
 {
+    /// <summary>Requests with the same key all go to the canary, or all to Production.</summary>
+    public string? RoutingKey { get; init; }
+
     public static bool ParseOnError(string? text) => text switch
     {
         null or "fail" => true,

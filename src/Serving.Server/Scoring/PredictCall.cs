@@ -1,6 +1,5 @@
 using Serving.Inference.Columns;
 using Serving.Inference.Schema;
-using Serving.Registry;
 using Serving.Server.Http;
 using Serving.Server.Metrics;
 
@@ -14,13 +13,15 @@ internal sealed class PredictCall(HttpContext context, string model, ServerOptio
 
     public Protocol Protocol => Protocol.Rest;
 
-    public int ByteCount => body.Bytes.Length;
+    public PooledBytes Request => body;
 
     public async ValueTask<ScoringTarget> ReceiveAsync()
     {
         var query = QueryParameters.Read(context);
-        var selector = SelectorQuery.Read(query) ?? VersionSelector.Production;
-        var target = new ScoringTarget(model, selector, ScoringTarget.ParseOnError(query["on_error"]));
+        var target = new ScoringTarget(model, SelectorQuery.Read(query), ScoringTarget.ParseOnError(query["on_error"]))
+        {
+            RoutingKey = (string?)query["routing_key"] ?? context.RoutingKey(),
+        };
         await body.ReceiveAsync(context, query);
         return target;
     }
@@ -30,6 +31,8 @@ internal sealed class PredictCall(HttpContext context, string model, ServerOptio
     public bool Encode(Answer answer) => reply.WritePart(answer);
 
     public async ValueTask SendPartAsync() => await context.Response.BodyWriter.FlushAsync(context.RequestAborted);
+
+    public RowsDecoder DetachDecoder() => body.DecodeCopy;
 
     public void Dispose()
     {

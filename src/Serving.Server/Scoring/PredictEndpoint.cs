@@ -16,7 +16,12 @@ internal static class PredictEndpoint
     private static readonly QueryParameter OnError = new(
         "on_error", "'fail' (the default) refuses the request for one bad row. 'null' gives that row its reason.");
 
-    private static readonly QueryParameter[] Query = [.. SelectorQuery.Parameters, OnError, .. CsvQuery.Parameters];
+    private static readonly QueryParameter RoutingKey = new(
+        "routing_key", "Requests with the same key, such as a customer's id, all get a canary or all get Production.");
+
+    private static readonly QueryParameter[] Query =
+        [.. SelectorQuery.Parameters, OnError, RoutingKey, .. CsvQuery.Parameters];
+
     private static readonly RequiredAccess Access = new(Role.Predict);
 
     public static void MapPredict(this IEndpointRouteBuilder routes) => routes

@@ -32,19 +32,24 @@ internal sealed class RowsBody(ServerOptions limits) : RequestBody
     }
 
     /// <param name="holdsTensors">Whether the rows were under one of MLflow's keys for tensors.</param>
-    public Batch Decode(InputSchema schema, out bool holdsTensors)
+    public Batch Decode(InputSchema schema, out bool holdsTensors) => Decode(this, schema, out holdsTensors);
+
+    /// <summary>A <see cref="RowsDecoder"/>.</summary>
+    public Batch DecodeCopy(PooledBytes copy, InputSchema schema) => Decode(copy, schema, out _);
+
+    private Batch Decode(PooledBytes body, InputSchema schema, out bool holdsTensors)
     {
         holdsTensors = false;
         var batch = new Batch(schema);
         try
         {
-            if (IsCsv(Bytes.Span, contentType))
+            if (IsCsv(body.Bytes.Span, contentType))
             {
-                ReadCsv(batch);
+                ReadCsv(body, batch);
             }
             else
             {
-                holdsTensors = JsonBatchReader.Read(Bytes.Span, batch, limits.MaxRequestRows);
+                holdsTensors = JsonBatchReader.Read(body.Bytes.Span, batch, limits.MaxRequestRows);
             }
 
             return batch;
@@ -70,9 +75,9 @@ internal sealed class RowsBody(ServerOptions limits) : RequestBody
             && body[first] is not ((byte)'{' or (byte)'[');
     }
 
-    private void ReadCsv(Batch batch)
+    private void ReadCsv(PooledBytes body, Batch batch)
     {
-        var bytes = Bytes.Span;
+        var bytes = body.Bytes.Span;
         if (!bytes.IsEmpty && !bytes.ContainsAny("\r\n"u8) && Utf8.IsValid(bytes))
         {
             throw RequestException.Invalid(
@@ -80,7 +85,7 @@ internal sealed class RowsBody(ServerOptions limits) : RequestBody
                 "curl's -d @FILE strips a file's line breaks: use --data-binary @FILE.");
         }
 
-        using var stream = OpenRead();
+        using var stream = body.OpenRead();
         var options = CsvQuery.Read(query, contentType) with { MaxBytes = limits.MaxRequestBytes };
         CsvBatchReader.ReadAll(stream, batch, options, limits.MaxRequestRows);
     }

@@ -2,11 +2,12 @@ using System.Diagnostics;
 using Serving.Server.Bulk;
 using Serving.Server.Metrics;
 using Serving.Server.Routing;
+using Serving.Server.Shadow;
 
 namespace Serving.Server.Scoring;
 
 /// <summary>The one path behind every protocol: route, decode against that version's schema, score, reply.</summary>
-internal sealed class ScoringPipeline(Router router, ServerMetrics metrics, BulkThreads bulk)
+internal sealed class ScoringPipeline(Router router, ServerMetrics metrics, BulkThreads bulk, ShadowQueue shadow)
 {
     /// <param name="route">The version that a stream began with, or null to find one.</param>
     /// <returns>The route that answered.</returns>
@@ -16,7 +17,7 @@ internal sealed class ScoringPipeline(Router router, ServerMetrics metrics, Bulk
         try
         {
             var target = await call.ReceiveAsync();
-            route ??= router.Find(target.Model, target.Selector);
+            route ??= router.Find(target.Model, target.Selector, target.RoutingKey);
             var loaded = await route.Load.Outcome.WaitAsync(cancellation);
             using var work = new ScoringWork(call, target, route, loaded.Scorer, cancellation);
             var isSmall = work.DecodeIfSmall();
@@ -26,6 +27,7 @@ internal sealed class ScoringPipeline(Router router, ServerMetrics metrics, Bulk
             }
 
             work.Count(Stopwatch.GetElapsedTime(received));
+            shadow.Offer(call, route);
             return route;
         }
         catch (Exception error) when (!Disconnects.Caused(error, cancellation))

@@ -19,7 +19,8 @@ internal sealed class ScoringWork(
     private TimeSpan scoringTime;
 
     /// <summary>Whether the request is small. One of few bytes is decoded, since it may still have many rows.</summary>
-    public bool DecodeIfSmall() => call.ByteCount <= MostSmallBytes && Decode().RowCount <= MostSmallRows;
+    public bool DecodeIfSmall() =>
+        call.Request.Bytes.Length <= MostSmallBytes && Decode().RowCount <= MostSmallRows;
 
     /// <summary>Does what is left up to the end of the reply's next part.</summary>
     /// <returns>Whether the reply is whole.</returns>
@@ -63,6 +64,7 @@ internal sealed class ScoringWork(
         var started = Stopwatch.GetTimestamp();
         var predictions = scorer.Score(rows, cancellation);
         scoringTime = Stopwatch.GetElapsedTime(started);
+        route.Load.Drift?.Add(rows, predictions);
         var warnings = route.Warning is null ? rows.Warnings : [route.Warning, .. rows.Warnings];
         return new Answer(route.Version, predictions, warnings);
     }

@@ -43,6 +43,40 @@ public sealed class RegistryCommandTests : IDisposable
     }
 
     [Fact]
+    public async Task ATrainingThatWouldBreakCallersIsKeptButNotPromotedUntilForced()
+    {
+        await workspace.TrainAsync("--stage production --exclude paperless");
+
+        var trained = await workspace.RunAsync(
+            "train churn.csv --target churn --name churn --algorithm tree --stage production");
+
+        Assert.Equal(1, trained.ExitCode);
+        Assert.Contains("It needs 1 new input: 'paperless'. It was registered as version 2, but not", trained.Error);
+        Assert.Contains("would break", (await workspace.RunAsync("promote churn 2")).Error);
+        Assert.Contains("would break", (await workspace.RunAsync("canary churn 2 --share 0.1")).Error);
+        Assert.Contains("now in Production", (await workspace.SucceedAsync("promote churn 2 --force")).Output);
+    }
+
+    [Fact]
+    public async Task ACanaryAShadowAndAReferenceAreStored()
+    {
+        await workspace.TrainAsync("--stage production");
+        await workspace.TrainAsync("--stage staging --seed 1");
+
+        await workspace.SucceedAsync("canary churn 2 --share 0.25");
+        await workspace.SucceedAsync("shadow churn --share 0.5");
+        await workspace.SucceedAsync("reference churn 2 churn.csv");
+
+        var shown = (await workspace.SucceedAsync("models churn")).Output;
+        Assert.Contains("version 2 answers 25% of", shown);
+        Assert.Contains("also scores 50% of", shown);
+        Assert.Contains("not 10.", (await workspace.RunAsync("shadow churn --share 10")).Error);
+        await workspace.SucceedAsync("canary churn --stop");
+        await workspace.SucceedAsync("shadow churn --stop");
+        Assert.Matches("canary +2 +25%\n.*canary +2 +0%", (await workspace.SucceedAsync("models churn")).Output);
+    }
+
+    [Fact]
     public async Task ATokenIsShownOnceAndCanBeRevoked()
     {
         var secret = (await workspace.SucceedAsync("tokens issue reports --role read")).Output.Trim();

@@ -48,7 +48,7 @@ public sealed class VersionManagerTests : IAsyncLifetime
         [
             () => versions.PromoteAsync("price", 1, Stage.Production, "tester"),
             () => versions.RollbackAsync("price", "tester"),
-            () => versions.SetAliasAsync("price", "champion", 1, "tester"),
+            () => versions.SetAliasAsync("price", "champion", 1, "tester", force: false),
         ];
         foreach (var change in changes)
         {

@@ -19,14 +19,14 @@ internal sealed class RestInferCall(HttpContext context, ServerOptions limits) :
 
     public Protocol Protocol => Protocol.V2Rest;
 
-    public int ByteCount => body.Bytes.Length;
+    public PooledBytes Request => body;
 
     public async ValueTask<ScoringTarget> ReceiveAsync()
     {
         QueryParameters.Read(context);
         var selector = InferenceMetadata.ParseVersion(context.RouteText("version"));
         await body.ReadAsync(context, limits.MaxRequestBytes);
-        return new ScoringTarget(context.RouteText("name")!, selector, FailsOnBadRow: true);
+        return new(context.RouteText("name")!, selector, FailsOnBadRow: true) { RoutingKey = context.RoutingKey() };
     }
 
     public Batch Decode(InputSchema schema)
@@ -41,6 +41,13 @@ internal sealed class RestInferCall(HttpContext context, ServerOptions limits) :
 
     public async ValueTask SendPartAsync() => await context.Response.BodyWriter.FlushAsync(context.RequestAborted);
 
+    public RowsDecoder DetachDecoder()
+    {
+        var (jsonLength, mostRows) = (ReadJsonLength(), limits.MaxRequestRows);
+        return (copy, schema) => new InferRequestReader(new TensorBinding(schema, mostRows))
+            .Read(copy.Bytes.Span[..jsonLength], copy.Bytes.Span[jsonLength..]);
+    }
+
     public void Dispose()
     {
         body.Dispose();
@@ -51,14 +58,14 @@ internal sealed class RestInferCall(HttpContext context, ServerOptions limits) :
     {
         if ((string?)context.Request.Headers[JsonLengthHeader] is not { } text)
         {
-            return ByteCount;
+            return body.Bytes.Length;
         }
 
         var isNumber = int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var length);
-        return isNumber && length <= ByteCount
+        return isNumber && length <= body.Bytes.Length
             ? length
             : throw RequestException.Invalid(
-                $"{JsonLengthHeader} is {UserText.Quote(text)}, in a body of {UserText.Count(ByteCount, "byte")}. " +
-                "Give the length of the JSON at its start.");
+                $"{JsonLengthHeader} is {UserText.Quote(text)}, in a body of " +
+                $"{UserText.Count(body.Bytes.Length, "byte")}. Give the length of the JSON at its start.");
     }
 }

@@ -10,7 +10,7 @@ using static Google.Protobuf.WireFormat;
 namespace Serving.Server.OpenInference.Rpc;
 
 /// <summary>One <see cref="ModelInferRequest"/> and its response, both as bytes.</summary>
-internal sealed class GrpcInferCall(PooledBytes message, ServerOptions limits) : IScoringCall
+internal sealed class GrpcInferCall(PooledBytes message, ServerOptions limits, string? routingKey) : IScoringCall
 {
     private readonly List<RequestedOutput> outputs = [];
     private string id = "";
@@ -18,7 +18,7 @@ internal sealed class GrpcInferCall(PooledBytes message, ServerOptions limits) :
 
     public Protocol Protocol => Protocol.V2Grpc;
 
-    public int ByteCount => message.Bytes.Length;
+    public PooledBytes Request => message;
 
     public PooledBytes Response { get; } = new();
 
@@ -47,14 +47,26 @@ internal sealed class GrpcInferCall(PooledBytes message, ServerOptions limits) :
             }
         }
 
+        var target = new ScoringTarget(model, InferenceMetadata.ParseVersion(version), FailsOnBadRow: true);
         return model is ""
             ? throw RequestException.Invalid("The request names no model.")
-            : new(new ScoringTarget(model, InferenceMetadata.ParseVersion(version), FailsOnBadRow: true));
+            : new(target with { RoutingKey = routingKey });
     }
 
-    public Batch Decode(InputSchema schema)
+    public Batch Decode(InputSchema schema) => Decode(message, schema);
+
+    public bool Encode(Answer answer)
     {
-        var bytes = message.Bytes.Span;
+        var tensors = OutputTensor.Of(answer.Predictions.Output, outputs);
+        InferResponseWriter.Write(answer, id, tensors, isRaw: rawCount > 0, Response);
+        return true;
+    }
+
+    public RowsDecoder DetachDecoder() => Decode;
+
+    private Batch Decode(PooledBytes request, InputSchema schema)
+    {
+        var bytes = request.Bytes.Span;
         var binding = new TensorBinding(schema, limits.MaxRequestRows);
         for (var reader = new ProtobufReader(bytes); reader.ReadTo(ModelInferRequest.InputsFieldNumber);)
         {
@@ -63,7 +75,7 @@ internal sealed class GrpcInferCall(PooledBytes message, ServerOptions limits) :
 
         if (rawCount > 0)
         {
-            LocateRawContents(binding.Tensors);
+            LocateRawContents(bytes, binding.Tensors);
         }
 
         var (batch, tensors) = binding.Bind();
@@ -82,14 +94,7 @@ internal sealed class GrpcInferCall(PooledBytes message, ServerOptions limits) :
         return batch;
     }
 
-    public bool Encode(Answer answer)
-    {
-        var tensors = OutputTensor.Of(answer.Predictions.Output, outputs);
-        InferResponseWriter.Write(answer, id, tensors, isRaw: rawCount > 0, Response);
-        return true;
-    }
-
-    private void LocateRawContents(IReadOnlyList<InputTensor> tensors)
+    private void LocateRawContents(ReadOnlySpan<byte> bytes, IReadOnlyList<InputTensor> tensors)
     {
         if (rawCount != tensors.Count)
         {
@@ -98,7 +103,7 @@ internal sealed class GrpcInferCall(PooledBytes message, ServerOptions limits) :
                 "Give one for each, in the same order.");
         }
 
-        var reader = new ProtobufReader(message.Bytes.Span);
+        var reader = new ProtobufReader(bytes);
         for (var index = 0; reader.ReadTo(ModelInferRequest.RawInputContentsFieldNumber); index++)
         {
             var tensor = tensors[index];

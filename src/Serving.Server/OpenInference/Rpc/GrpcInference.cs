@@ -3,6 +3,7 @@ using Grpc.Core;
 using Microsoft.AspNetCore.Routing;
 using Serving.Registry;
 using Serving.Server.Grpc;
+using Serving.Server.Http;
 using Serving.Server.Scoring;
 using Serving.V2;
 
@@ -82,7 +83,7 @@ internal class GrpcInference(
         {
             try
             {
-                var call = new GrpcInferCall(request, limits);
+                var call = new GrpcInferCall(request, limits, context.GetHttpContext().RoutingKey());
                 await pipeline.ScoreAsync(call, route: null, context.CancellationToken);
                 return call.Response;
             }

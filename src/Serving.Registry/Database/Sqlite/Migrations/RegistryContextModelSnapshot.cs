@@ -63,6 +63,9 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.Property<int>("ModelId")
                         .HasColumnType("INTEGER");
 
+                    b.Property<double?>("Share")
+                        .HasColumnType("REAL");
+
                     b.Property<string>("ToStage")
                         .HasColumnType("TEXT");
 
@@ -481,6 +484,12 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         .ValueGeneratedOnAdd()
                         .HasColumnType("INTEGER");
 
+                    b.Property<double>("CanaryShare")
+                        .HasColumnType("REAL");
+
+                    b.Property<int?>("CanaryVersion")
+                        .HasColumnType("INTEGER");
+
                     b.Property<long>("CreatedAt")
                         .HasColumnType("INTEGER");
 
@@ -496,6 +505,9 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasColumnType("TEXT");
+
+                    b.Property<double>("ShadowShare")
+                        .HasColumnType("REAL");
 
                     b.Property<long>("UpdatedAt")
                         .HasColumnType("INTEGER");
@@ -699,6 +711,15 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         .HasColumnType("TEXT");
 
                     b.Property<long?>("OriginalSize")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("ReferenceKey")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ReferenceSha256")
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("ReferenceSize")
                         .HasColumnType("INTEGER");
 
                     b.Property<string>("RunId")

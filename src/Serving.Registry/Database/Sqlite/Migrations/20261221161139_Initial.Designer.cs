@@ -10,7 +10,7 @@ using Serving.Registry.Database;
 namespace Serving.Registry.Database.Sqlite.Migrations
 {
     [DbContext(typeof(RegistryContext))]
-    [Migration("20261221093635_Initial")]
+    [Migration("20261221161139_Initial")]
     partial class Initial
     {
         /// <inheritdoc />
@@ -65,6 +65,9 @@ namespace Serving.Registry.Database.Sqlite.Migrations
 
                     b.Property<int>("ModelId")
                         .HasColumnType("INTEGER");
+
+                    b.Property<double?>("Share")
+                        .HasColumnType("REAL");
 
                     b.Property<string>("ToStage")
                         .HasColumnType("TEXT");
@@ -484,6 +487,12 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         .ValueGeneratedOnAdd()
                         .HasColumnType("INTEGER");
 
+                    b.Property<double>("CanaryShare")
+                        .HasColumnType("REAL");
+
+                    b.Property<int?>("CanaryVersion")
+                        .HasColumnType("INTEGER");
+
                     b.Property<long>("CreatedAt")
                         .HasColumnType("INTEGER");
 
@@ -499,6 +508,9 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.Property<string>("Name")
                         .IsRequired()
                         .HasColumnType("TEXT");
+
+                    b.Property<double>("ShadowShare")
+                        .HasColumnType("REAL");
 
                     b.Property<long>("UpdatedAt")
                         .HasColumnType("INTEGER");
@@ -702,6 +714,15 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         .HasColumnType("TEXT");
 
                     b.Property<long?>("OriginalSize")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("ReferenceKey")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("ReferenceSha256")
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("ReferenceSize")
                         .HasColumnType("INTEGER");
 
                     b.Property<string>("RunId")

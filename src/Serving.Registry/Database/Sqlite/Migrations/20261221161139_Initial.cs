@@ -83,7 +83,10 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
                     UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false),
                     LastVersion = table.Column<int>(type: "INTEGER", nullable: false),
-                    Moves = table.Column<long>(type: "INTEGER", nullable: false)
+                    Moves = table.Column<long>(type: "INTEGER", nullable: false),
+                    CanaryVersion = table.Column<int>(type: "INTEGER", nullable: true),
+                    CanaryShare = table.Column<double>(type: "REAL", nullable: false),
+                    ShadowShare = table.Column<double>(type: "REAL", nullable: false)
                 },
                 constraints: table =>
                 {
@@ -204,7 +207,8 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     ToStage = table.Column<string>(type: "TEXT", nullable: true),
                     Alias = table.Column<string>(type: "TEXT", nullable: true),
                     FromVersion = table.Column<int>(type: "INTEGER", nullable: true),
-                    ToVersion = table.Column<int>(type: "INTEGER", nullable: true)
+                    ToVersion = table.Column<int>(type: "INTEGER", nullable: true),
+                    Share = table.Column<double>(type: "REAL", nullable: true)
                 },
                 constraints: table =>
                 {
@@ -453,6 +457,9 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     OriginalKey = table.Column<string>(type: "TEXT", nullable: true),
                     OriginalSha256 = table.Column<string>(type: "TEXT", nullable: true),
                     OriginalSize = table.Column<long>(type: "INTEGER", nullable: true),
+                    ReferenceKey = table.Column<string>(type: "TEXT", nullable: true),
+                    ReferenceSha256 = table.Column<string>(type: "TEXT", nullable: true),
+                    ReferenceSize = table.Column<long>(type: "INTEGER", nullable: true),
                     CreatedBy = table.Column<string>(type: "TEXT", nullable: false),
                     CreatedAt = table.Column<long>(type: "INTEGER", nullable: false),
                     UpdatedAt = table.Column<long>(type: "INTEGER", nullable: false)

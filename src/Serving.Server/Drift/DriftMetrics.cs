@@ -1,0 +1,63 @@
+using Prometheus;
+using Serving.Inference.Drift;
+using Serving.Server.Metrics;
+using Serving.Server.Routing;
+
+namespace Serving.Server.Drift;
+
+/// <summary>Exports the drift of each loaded version. A column has series only while it has enough rows.</summary>
+internal sealed class DriftMetrics(IMetricFactory factory, Router router)
+{
+    // Of a model with thousands of inputs, those that have moved most.
+    private const int MostInputs = 100;
+
+    private static readonly string[] Version = ["model", "version", "stage"];
+    private static readonly string[] Column = [.. Version, "kind", "column"];
+
+    private readonly ScrapedSeries rows =
+        new(factory.CreateGauge("serving_drift_window_rows", "Rows in the window of live traffic.", Version));
+
+    private readonly ScrapedSeries psi =
+        new(factory.CreateGauge("serving_drift_psi", "The population stability index.", Column));
+
+    private readonly ScrapedSeries level =
+        new(factory.CreateGauge("serving_drift_level", "0 for stable, 1 for moderate and 2 for drifted.", Column));
+
+    private readonly ScrapedSeries missing =
+        new(factory.CreateGauge("serving_drift_missing_ratio", "The share of live rows with no value.", Column));
+
+    private readonly ScrapedSeries referenceMissing = new(factory.CreateGauge(
+        "serving_drift_reference_missing_ratio", "The share of the reference's rows with no value.", Column));
+
+    private readonly ScrapedSeries unseen = new(factory.CreateGauge(
+        "serving_drift_unseen_ratio", "The share of live rows with a category that the model does not know.", Column));
+
+    public void Collect()
+    {
+        foreach (var route in router.Table.Routes.DistinctBy(route => route.Load))
+        {
+            if (route.Load.Drift?.Report() is { } report)
+            {
+                Collect(report, [route.Version.Model, $"{route.Version.Number}", $"{route.Version.Stage}"]);
+            }
+        }
+
+        ScrapedSeries.RemoveUnset(rows, psi, level, missing, referenceMissing, unseen);
+    }
+
+    private void Collect(DriftReport report, string[] version)
+    {
+        rows.Set(report.Rows, version);
+        var inputs = report.Inputs.OrderByDescending(input => input.Psi).Take(MostInputs);
+        var columns = inputs.Select(input => ("input", input)).Concat(report.Scores.Select(score => ("score", score)));
+        foreach (var (kind, column) in columns.Where(pair => pair.Item2.Psi is not null))
+        {
+            string[] labels = [.. version, kind, column.Name];
+            psi.Set(column.Psi, labels);
+            level.Set(column.Status - DriftStatus.Stable, labels);
+            missing.Set(column.MissingRate, labels);
+            referenceMissing.Set(column.ReferenceMissingRate, labels);
+            unseen.Set(column.UnseenRate, labels);
+        }
+    }
+}

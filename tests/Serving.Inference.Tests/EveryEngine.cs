@@ -33,11 +33,7 @@ internal static class EveryEngine
         }
     }
 
-    private static IEnumerable<double> ValuesAt(Split split) => split.IsCategorical
-        ? split.Categories.Select(category => (double)category)
-        : [split.Threshold, Math.BitIncrement(split.Threshold)];
-
-    private static Batch RowsOf(InputSchema schema, double[] atSplits)
+    public static Batch RowsOf(InputSchema schema, double[] atSplits)
     {
         var random = new Random(1);
         var batch = new Batch(schema, Rows);
@@ -64,4 +60,8 @@ internal static class EveryEngine
 
         return batch;
     }
+
+    private static IEnumerable<double> ValuesAt(Split split) => split.IsCategorical
+        ? split.Categories.Select(category => (double)category)
+        : [split.Threshold, Math.BitIncrement(split.Threshold)];
 }

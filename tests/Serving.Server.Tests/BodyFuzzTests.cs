@@ -87,6 +87,12 @@ public sealed class BodyFuzzTests(ServedModels served) : IClassFixture<ServedMod
         },
     });
 
+    [Theory]
+    [InlineData("runs/search", """{"experiment_ids":["0"],"max_results":5,"order_by":["metrics.a"]}""")]
+    [InlineData("runs/create", """{"experiment_id":"0","start_time":1,"tags":[{"key":"k","value":""}]}""")]
+    public void MlflowCalls(string route, string body) =>
+        FuzzHttp($"/api/2.0/mlflow/{route}", JsonMutation.Apply, [Encoding.UTF8.GetBytes(body)]);
+
     private static byte[] Json(SampleTensor[] inputs, bool isBinary) => JsonSerializer.SerializeToUtf8Bytes(new
     {
         id = "1",
@@ -105,6 +111,7 @@ public sealed class BodyFuzzTests(ServedModels served) : IClassFixture<ServedMod
         Fuzz(mutation, samples, body =>
         {
             using var request = new HttpRequestMessage(HttpMethod.Post, path) { Content = new ByteArrayContent(body) };
+            request.Headers.Authorization = new("Bearer", TestHost.AdminToken);
             if (hasBinary)
             {
                 request.Content.Headers.Add(InferForms.JsonLength, $"{Array.IndexOf(body, (byte)'\n') + 1}");

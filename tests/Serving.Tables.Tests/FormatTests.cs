@@ -200,6 +200,18 @@ public sealed class FormatTests : IDisposable
         Assert.Contains("row 3", Assert.Single(table.Warnings));
     }
 
+    [Fact]
+    public void ASnappyPageTakesNoMemoryOnItsWord()
+    {
+        // The page holds the text's length and the text, as one literal after its own length and the literal's tag.
+        var file = File.ReadAllBytes(folder.Save("a\nabcdefgh\n", "a.parquet"));
+        var start = file.AsSpan(..file.AsSpan().IndexOf("\b\0\0\0abcdefgh"u8)).LastIndexOf<byte>([18, 17 << 2]);
+        new byte[] { 0xFF, 0xFF, 0xFF, 0xFF, 0x03 }.CopyTo(file, start);
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        AssertRefused(() => TableFile.Read(file, new()), "damaged");
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 50_000_000);
+    }
+
     [Theory]
     [InlineData("PAR1,b")]
     [InlineData("[id],b")]

@@ -1,4 +1,6 @@
 using System.Text;
+using Parquet;
+using Parquet.Serialization;
 using Serving.Inference;
 using Serving.Inference.Columns;
 using Serving.Tables.Csv;
@@ -34,7 +36,14 @@ public sealed class ReaderFuzzTests : IDisposable
         """[{"size":1e3,"city":"K\u00f6ln","sold":true},{"size":null,"city":"a"}]"""u8.ToArray());
 
     [Fact]
-    public void ParquetFiles() => FuzzFiles(300, Mutations.Bytes, Saved("a.parquet"));
+    public void ParquetFiles() => FuzzFiles(
+        500,
+        Mutations.Bytes,
+        Saved("a.parquet"),
+        ParquetOf(CompressionMethod.None),
+        ParquetOf(CompressionMethod.Gzip),
+        ParquetOf(CompressionMethod.Zstd),
+        ParquetOf(CompressionMethod.Lz4Raw));
 
     [Fact]
     public void Zips() => FuzzFiles(
@@ -83,6 +92,22 @@ public sealed class ReaderFuzzTests : IDisposable
         Models,
         model => new Fuzzer(200, mutation).Run<InvalidInputException>(
             [.. samples.Select(Encoding.UTF8.GetBytes)], body => Fill(model, batch => read(body, batch))));
+
+    private static byte[] ParquetOf(CompressionMethod compression)
+    {
+        var rows = Enumerable.Range(0, 20).Select(row => new
+        {
+            size = (long?)(row % 3 == 0 ? null : row * row),
+            city = row % 2 == 0 ? "Oslo" : "Köln",
+            sold = row % 5 == 0,
+            price = row / 4m,
+            day = DateTime.UnixEpoch.AddDays(row),
+        });
+        using var file = new MemoryStream();
+        var options = new ParquetOptions { CompressionMethod = compression };
+        ParquetSerializer.SerializeAsync(rows, file, options).GetAwaiter().GetResult();
+        return file.ToArray();
+    }
 
     private byte[] Saved(string name) => File.ReadAllBytes(folder.Save(Csv, name));
 }

@@ -9,6 +9,9 @@ internal static class Unpacker
 {
     private const int MostBytes = 1 << 30;
 
+    // Deflate needs at least two bits for each 258 bytes.
+    private const int MostDeflation = 1032;
+
     public static bool IsZip(ReadOnlySpan<byte> content) => content is [(byte)'P', (byte)'K', 3 or 5, 4 or 6, ..];
 
     public static bool IsGzip(ReadOnlySpan<byte> content) => content is [0x1f, 0x8b, ..];
@@ -31,6 +34,7 @@ internal static class Unpacker
     public static byte[] Read(ZipArchiveEntry entry) => Guard(() =>
     {
         using var packed = entry.Open();
+        Damage.Unless(entry.Length / MostDeflation <= entry.CompressedLength, "A file is larger than it can be.");
         var content = new byte[entry.Length];
         packed.ReadExactly(content);
         return Crc32.HashToUInt32(content) == entry.Crc32

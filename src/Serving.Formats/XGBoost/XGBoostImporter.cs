@@ -16,6 +16,9 @@ internal static class XGBoostImporter
     private const int MostFeatures = 1_000_000;
     private const int MostClasses = 100_000;
 
+    // Features that have no name and no split take no room in the file, but each takes memory in the model.
+    private const long MostFeaturesForAByte = 100;
+
     public static bool Recognises(ReadOnlySpan<byte> content) => BinaryBoosterReader.Recognises(content)
         || (Json(content) is [(byte)'{', ..] && content.IndexOf("learner"u8) > 0);
 
@@ -32,6 +35,9 @@ internal static class XGBoostImporter
                 (JsonBoosterReader.Read(UniversalBinaryJson.Parse(content)), "UBJSON"),
             _ => (JsonBoosterReader.Read(PythonJson.Parse(Json(content))), "JSON"),
         };
+        Damage.Unless(
+            booster.ClassCount <= content.Length && booster.FeatureCount <= MostFeaturesForAByte * content.Length,
+            "It claims far more classes or features than it describes.");
         var notes = new List<string>();
         var version = booster.Version.Major == 0 ? "0.x" : booster.Version.ToString();
         var model = Convert(loadedAs == PythonClass.Booster ? booster.AsPlainBooster() : booster, loadedAs, notes);

@@ -35,13 +35,15 @@ public sealed class ArchiveTests
         Assert.Contains("checksum", Refusal(zip));
     }
 
-    [Fact]
-    public void AZipThatClaimsToBeHugeIsRefusedUnread()
+    [Theory]
+    [InlineData(2_000_000_000, "1 GiB")]
+    [InlineData(500_000_000, "larger than it can be")]
+    public void AZipThatClaimsToBeHugeIsRefusedUnread(int size, string cause)
     {
         var zip = Zip("model.txt");
         var unpackedSize = zip.AsSpan().IndexOf("PK\u0001\u0002"u8) + 24;
-        BitConverter.GetBytes(2_000_000_000).CopyTo(zip, unpackedSize);
-        Assert.Contains("1 GiB", Refusal(zip));
+        BitConverter.GetBytes(size).CopyTo(zip, unpackedSize);
+        Assert.Contains(cause, Refusal(zip));
     }
 
     [Fact]

@@ -200,6 +200,15 @@ public sealed class XGBoostTests
         }
     }
 
+    [Theory]
+    [InlineData("num_class", "65535")]
+    [InlineData("num_feature", "1000000")]
+    public void ASmallFileCannotClaimAHugeModel(string parameter, string count)
+    {
+        var sample = Stump with { Edit = learner => learner["learner_model_param"]![parameter] = count };
+        Assert.Contains("claims far more", Assert.Throws<InvalidModelException>(() => Import(sample)).Message);
+    }
+
     private static Model Import(XGBoostSample sample) => ModelImporter.Import(sample.Json()).Model;
 
     private static byte[] Encode(XGBoostSample sample, string encoding) =>

@@ -1,5 +1,8 @@
 using Google.Protobuf;
+using Serving.Inference.Drift;
 using Serving.Inference.Files;
+using Serving.Inference.Schema;
+using Serving.Inference.Scoring;
 using Serving.Inference.Tests.Engines;
 using Serving.Inference.Trees;
 
@@ -18,6 +21,26 @@ public sealed class ModelFileFuzzTests
         new RandomEnsemble(Seed: 2, 2, Trees: 2, MostLeaves: 20, Outputs: 3, 140, Precision.Binary64).BuildModel(),
         new RandomEnsemble(Seed: 3, 4, Trees: 20, MostLeaves: 4, Outputs: 2, 0, Precision.Binary32).BuildModel());
 
+    [Fact]
+    public void AnyReferenceIsRefusedOrMeasuresDrift()
+    {
+        var builder = new ModelBuilder();
+        var age = builder.AddInput(new InputField("age"));
+        builder.AddInput(new InputField("member", InputType.Boolean));
+        builder.AddInput(new InputField("city", InputType.Category) { Categories = ["Oslo", "Rome"] });
+        var model = builder.Build(ModelOutput.Regression(age));
+        Fuzz(200, model.With(Reference.Of(model, [[1, 2, 3], [0, 1, 1], [0, 1, double.NaN]], [1, 2, 3], [])));
+    }
+
+    private static void MeasureDrift(Model model)
+    {
+        using var rows = EveryEngine.RowsOf(model.Schema, []);
+        using var predictions = PlainEvaluator.Score(model, rows);
+        var window = new DriftWindow(model, TimeSpan.FromHours(1), TimeProvider.System);
+        window.Add(rows, predictions);
+        window.Report();
+    }
+
     private static void Fuzz(int cases, params Model[] models) =>
         new Fuzzer(cases, ProtobufMutation.Apply).Run<InvalidModelException>(
             [.. models.Select(model => ModelMessages.ToMessage(model).ToByteArray())],
@@ -25,5 +48,9 @@ public sealed class ModelFileFuzzTests
             {
                 var model = ModelFile.Read(ModelFile.Seal(ByteString.CopyFrom(content)));
                 EveryEngine.RequirePlainEvaluatorsBits(model);
+                if (model.Reference is not null)
+                {
+                    MeasureDrift(model);
+                }
             });
 }

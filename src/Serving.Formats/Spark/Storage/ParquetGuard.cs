@@ -11,6 +11,7 @@ internal static class ParquetGuard
 {
     private const int MostDepth = 32;
     private const int TrailerLength = 8;
+    private const int SnappyCodec = 1;
 
     // Runs of equal values take next to no space, but no model is made of them alone.
     private const long MostExpansion = 1000;
@@ -118,10 +119,28 @@ internal static class ParquetGuard
             var length = (int)Bounded(header.Integer(3));
             var end = reader.BaseStream.Position + length;
             Damage.Unless(end <= reader.BaseStream.Length, "A page is cut short.");
+            Bounded(chunk.Integer(4) == SnappyCodec ? SnappyLength(reader, header, length) : 0);
             Damage.Unless(
                 header.Integer(4) is not { } sum || (uint)sum == Crc32.HashToUInt32(reader.ReadBytes(length)),
                 "A bad checksum.");
             reader.BaseStream.Position = end;
         }
+    }
+
+    // Snappy allocates the length that its own data starts with. In a version 2 page, that follows the levels.
+    private static long SnappyLength(BinaryReader reader, ThriftStruct header, int pageLength)
+    {
+        var second = header.Struct(8);
+        var levels = (second?.Integer(5) ?? 0) + (second?.Integer(6) ?? 0);
+        if (levels >= pageLength || second?.IsFalse(7) == true)
+        {
+            return 0;
+        }
+
+        var start = reader.BaseStream.Position;
+        reader.BaseStream.Position += levels;
+        var length = reader.Read7BitEncodedInt64();
+        reader.BaseStream.Position = start;
+        return length;
     }
 }

@@ -38,6 +38,8 @@ internal sealed class ThriftStruct
 
     public bool IsTrue(int field) => fields.GetValueOrDefault(field) is ThriftType.True;
 
+    public bool IsFalse(int field) => fields.GetValueOrDefault(field) is ThriftType.False;
+
     public ThriftStruct? Struct(int field) => (ThriftStruct?)fields.GetValueOrDefault(field);
 
     public IEnumerable<ThriftStruct> Structs(int field) => ((List<object>)fields[field]).Cast<ThriftStruct>();

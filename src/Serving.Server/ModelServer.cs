@@ -44,6 +44,11 @@ public sealed class ModelServer : IAsyncDisposable
     public Task WaitUntilReadyAsync(CancellationToken cancellation = default) =>
         Services.GetRequiredService<Router>().Ready.WaitAsync(cancellation);
 
+    /// <summary>A link that signs one browser in to the page, or null unless the server is local.</summary>
+    public Uri? IssueSignInLink() => Services.GetRequiredService<AccessPolicy>().IsLocal
+        ? new Uri(HttpAddress, $"/#code={Services.GetRequiredService<LocalSignIn>().IssueCode()}")
+        : null;
+
     /// <summary>Waits for SIGTERM, Ctrl+C or the cancellation, and then for the requests in flight.</summary>
     public Task WaitForShutdownAsync(CancellationToken cancellation = default) =>
         application.WaitForShutdownAsync(cancellation);

@@ -27,8 +27,8 @@ internal sealed class DemoTour(RegisteredModel model)
 
     public void Write(ModelServer server)
     {
-        var http = $"http://{Reachable(server.HttpAddress)}";
-        var grpc = Reachable(server.GrpcAddress);
+        var http = $"http://{Addresses.Reachable(server.HttpAddress)}";
+        var grpc = Addresses.Reachable(server.GrpcAddress);
         var secret = server.AdminTokenPath is { } path
             ? $"$(cat {Quote(path)})"
             : $"${ServerOptions.AdminTokenVariable}";
@@ -65,9 +65,6 @@ internal sealed class DemoTour(RegisteredModel model)
         JsonArray columns = [.. JsonNode.Parse(Row)!.AsObject().Select(cell => Column(cell.Key, cell.Value!))];
         return new JsonObject { ["model"] = model.Name, ["columns"] = columns }.ToJsonString();
     }
-
-    private static string Reachable(Uri address) =>
-        address.Host is "0.0.0.0" or "[::]" ? $"localhost:{address.Port}" : $"{address.Host}:{address.Port}";
 
     private static string Quote(string text) => $"'{text.Replace("'", @"'\''", StringComparison.Ordinal)}'";
 }

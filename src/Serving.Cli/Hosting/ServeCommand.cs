@@ -68,10 +68,13 @@ internal sealed class ServeCommand : Subcommand
         GCSettings.LatencyMode = GCLatencyMode.SustainedLowLatency;
         var http = server.HttpAddress.GetLeftPart(UriPartial.Authority);
         var grpc = server.GrpcAddress.GetLeftPart(UriPartial.Authority);
-        call.Report(new { Http = http, Grpc = grpc, server.AdminTokenPath }, () =>
+        var link = server.IssueSignInLink();
+        var page = link?.AbsoluteUri ?? $"http://{Addresses.Reachable(server.HttpAddress)}/";
+        call.Report(new { Http = http, Grpc = grpc, Page = page, server.AdminTokenPath }, () =>
         {
             Terminal.Write($"Serving REST on {http} and gRPC on {server.GrpcAddress.Authority}. Ctrl+C stops it.");
             Terminal.Write($"The admin token is in {server.AdminTokenPath ?? ServerOptions.AdminTokenVariable}.");
+            Terminal.Write(link is null ? $"The web page is at {page}" : $"Open the web page, signed in: {page}");
             tour?.Write(server);
         });
         await server.WaitForShutdownAsync(call.Cancellation);

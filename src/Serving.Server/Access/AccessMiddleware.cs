@@ -7,7 +7,8 @@ using Serving.Server.Routing;
 namespace Serving.Server.Access;
 
 /// <summary>Holds each request, HTTP or gRPC, to the role that its route declares. It reads no database.</summary>
-internal sealed class AccessMiddleware(RequestDelegate next, AccessPolicy policy, AdminToken adminToken, Router router)
+internal sealed class AccessMiddleware(
+    RequestDelegate next, AccessPolicy policy, AdminToken adminToken, LocalSignIn signIn, Router router)
 {
     public Task InvokeAsync(HttpContext context)
     {
@@ -48,6 +49,11 @@ internal sealed class AccessMiddleware(RequestDelegate next, AccessPolicy policy
         if (router.Table.Registry.Tokens.Verify(secret) is { } token)
         {
             return new Caller($"token:{token.Name}", token.Role);
+        }
+
+        if (signIn.Matches(secret))
+        {
+            return new Caller(LocalSignIn.Name, Role.Admin);
         }
 
         return adminToken.Matches(secret)

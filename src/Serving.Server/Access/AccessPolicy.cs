@@ -19,9 +19,13 @@ internal sealed class AccessPolicy
         ScoringIsOpen = options.OpenScoring || (isLoopback && !options.RequireToken);
         allowedHosts = options.AllowedHosts.Select(ParseAllowedHost).ToHashSet(StringComparer.OrdinalIgnoreCase);
         checksHosts = isLoopback || allowedHosts.Count > 0;
+        IsLocal = isLoopback && !options.RequireToken && allowedHosts.Count == 0;
     }
 
     public bool ScoringIsOpen { get; }
+
+    /// <summary>Whether only this machine can reach the server: it is on loopback, with no sign of a proxy.</summary>
+    public bool IsLocal { get; }
 
     /// <summary>
     /// Stops a web page from reaching a loopback server through its visitor's browser, either directly (a foreign

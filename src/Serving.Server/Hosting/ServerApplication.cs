@@ -18,6 +18,7 @@ using Serving.Server.Metrics;
 using Serving.Server.Mlflow;
 using Serving.Server.OpenInference;
 using Serving.Server.OpenInference.Rpc;
+using Serving.Server.Page;
 using Serving.Server.Routing;
 using Serving.Server.Scoring;
 using Serving.Server.Shadow;
@@ -52,6 +53,7 @@ internal static class ServerApplication
             .AddSingleton(options)
             .AddSingleton(policy)
             .AddSingleton(_ => AdminToken.Establish(options.AdminToken, registry.Result.Home))
+            .AddSingleton(new LocalSignIn(TimeProvider.System))
             .AddSingleton(_ => registry.Result)
             .AddSingleton(options.Jobs)
             .AddHostedService<WarmUp>()
@@ -80,6 +82,8 @@ internal static class ServerApplication
         admin.MapModelAdmin();
         admin.MapTokenAdmin();
         admin.MapJobAdmin();
+        admin.MapSignIn();
+        application.MapPage();
         application.MapMlflow();
         application.MapHealth();
         application.MapMetricsPage();

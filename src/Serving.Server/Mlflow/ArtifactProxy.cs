@@ -48,6 +48,7 @@ internal static class ArtifactProxy
         response.ContentLength = file.Size;
         response.Headers.ContentDisposition = "attachment";
         response.Headers.XContentTypeOptions = "nosniff";
+        response.Headers.ContentSecurityPolicy = "sandbox; default-src 'none'";
         try
         {
             await registry.Artifacts.CopyToAsync(file, response.Body, context.RequestAborted);

@@ -1,0 +1,7 @@
+// A report needs inline styles, which the page's policy forbids to its own frames too. So the page posts an HTML
+// artifact to this document, which has a policy of its own and no origin, and shows it in a frame that runs nothing.
+addEventListener('message', (event) => {
+  if (event.source === parent && event.origin === new URL(location.href).origin) {
+    document.querySelector('iframe')?.setAttribute('srcdoc', event.data);
+  }
+});

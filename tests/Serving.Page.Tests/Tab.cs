@@ -42,7 +42,8 @@ internal sealed class Tab : IAsyncDisposable
     public ILocator Button(string name, ILocator? within = null) =>
         (within ?? Main).GetByRole(AriaRole.Button, new() { Name = name, Exact = true });
 
-    public Task FollowAsync(string link) => Page.GetByRole(AriaRole.Link, new() { Name = link, Exact = true }).ClickAsync();
+    public Task FollowAsync(string link) =>
+        Page.GetByRole(AriaRole.Link, new() { Name = link, Exact = true }).ClickAsync();
 
     public Task ChooseAsync(string name, string content) => Page.Locator("input[type=file]").SetInputFilesAsync(
         new FilePayload { Name = name, MimeType = "text/plain", Buffer = Encoding.UTF8.GetBytes(content) });

@@ -8,7 +8,7 @@ import { table, unseen } from '../ui/table.js';
 
 /** Is it better, and what changes for callers? @param {Api.Comparison} comparison @param {Child} consent */
 export function compare({ candidate, production, changes, shadow }, consent) {
-  const isShadowed = shadow && shadow.share > 0 && shadow.staging === candidate.version;
+  const isShadowed = shadow && shadow.staging === candidate.version;
   return columns(
     stack(
       card('Schema changes', production ? schemaChanges(changes) : muted('There is no version to replace.'), consent),

@@ -48,7 +48,10 @@ public sealed class JourneyTests(Chromium chromium, Site site) : IClassFixture<S
         await tab.Page.GetByRole(AriaRole.Combobox, new() { Name = "Target" }).SelectOptionAsync("churn");
         await tab.Field("Algorithm").SelectOptionAsync(algorithm);
         await tab.Button("Train").ClickAsync();
-        await Expect(tab.Card("Jobs")).ToContainTextAsync($"Version {version} went to Staging");
+
+        // A job has a low priority, so it may get little time until other tests have ended.
+        await Expect(tab.Card("Jobs"))
+            .ToContainTextAsync($"Version {version} went to Staging", new() { Timeout = 5 * 60 * 1000 });
         await tab.FollowAsync($"Version {version}");
         await Expect(tab.Card("Staging")).ToContainTextAsync(algorithm);
     }

@@ -7,7 +7,7 @@ namespace Serving.Page.Tests;
 internal sealed class Tab : IAsyncDisposable
 {
     /// <summary>Only keeps a failure from hanging.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
+    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
 
     private Tab(IPage page)
     {

@@ -5,7 +5,7 @@ import { colourOf, extent, responsive, scale } from './axes.js';
 /** @typedef {{ name: string, values: (string | number | undefined)[] }} Axis It has a value for each line. */
 
 const height = 300;
-const [top, bottom, side, leastGap] = [40, height - 40, 70, 110];
+const [top, bottom, side, leastGap] = [44, height - 40, 70, 110];
 
 /** Parallel coordinates: a line for each name, across the axes. @param {string[]} names @param {Axis[]} axes */
 export function parallelCoordinates(names, axes) {
@@ -17,7 +17,8 @@ export function parallelCoordinates(names, axes) {
       axes.map((axis, index) => svg('g', { transform: `translate(${toX(index)})` },
         svg('line', { class: 'axis', y1: top, y2: bottom }),
         svg('text', { class: 'axis-name', y: 16, 'text-anchor': 'middle' },
-          shorten(axis.name, room), svg('title', {}, axis.name)))),
+          shorten(axis.name, room), svg('title', {}, axis.name)),
+        layouts[index].isLog && svg('text', { y: 29, 'text-anchor': 'middle' }, 'log scale'))),
       names.map((name, line) => svg('polyline', {
         class: `line ${colourOf(line)}`,
         points: layouts.map((layout, index) => `${toX(index)},${layout.places[line]}`).join(' '),
@@ -33,15 +34,15 @@ export function parallelCoordinates(names, axes) {
 function layOut({ values }) {
   const given = values.filter(value => typeof value === 'string' || Number.isFinite(value));
   const isNumeric = given.length > 0 && given.every(value => value !== '' && Number.isFinite(Number(value)));
-  const { place, labels } = isNumeric ? numeric(given.map(Number)) : categorical(given.map(String));
+  const { place, labels, isLog } = isNumeric ? numeric(given.map(Number)) : categorical(given.map(String));
   const none = bottom + 26;
   if (given.length < values.length) {
     labels.push([none, 'none']);
   }
-  return { labels, places: values.map(value => given.includes(value) ? place(String(value)) : none) };
+  return { labels, isLog, places: values.map(value => given.includes(value) ? place(String(value)) : none) };
 }
 
-/** @typedef {{ place: (value: string) => number, labels: [y: number, text: string][] }} Layout */
+/** @typedef {{ place: (value: string) => number, labels: [y: number, text: string][], isLog?: boolean }} Layout */
 
 /** Values that span over two factors of ten, as learning rates do, get a log scale. @returns {Layout} */
 function numeric(/** @type {number[]} */ values) {
@@ -51,6 +52,7 @@ function numeric(/** @type {number[]} */ values) {
   const toY = scale([warp(low), warp(high)], [bottom, top]);
   const marked = new Set([low, isLog ? Math.sqrt(low * high) : (low + high) / 2, high]);
   return {
+    isLog,
     place: value => toY(warp(Number(value))),
     labels: [...marked].map(value => [toY(warp(value)), number(value)]),
   };

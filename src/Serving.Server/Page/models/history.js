@@ -27,7 +27,7 @@ export async function showHistory({ name }) {
 }
 
 /** @param {Api.Change} change */
-function describe({ kind, version, alias, to_version: target, share }) {
+function describe({ kind, version, alias, to_version: target, to_stage: stage, share }) {
   switch (kind) {
     case 'alias':
       return target ? `The alias ${alias} was set to version ${target}` : `The alias ${alias} was deleted`;
@@ -40,6 +40,6 @@ function describe({ kind, version, alias, to_version: target, share }) {
     case 'deletion':
       return `Version ${version} was deleted`;
     default:
-      return `Version ${version} was moved`;
+      return `Version ${version} was moved to ${stage}`;
   }
 }

@@ -4,7 +4,7 @@ import { curl } from '../text/curl.js';
 import { fill, h } from '../ui/dom.js';
 import { failure } from '../ui/failure.js';
 import { field, input, select, submitButton, suggest } from '../ui/forms.js';
-import { card, columns, command, row, stack } from '../ui/parts.js';
+import { card, command, row, stack } from '../ui/parts.js';
 import { explanationCard, predictionCard } from './prediction.js';
 import { scoreFileCard } from './score-file.js';
 
@@ -44,7 +44,8 @@ export async function tryModel({ name, version, versionPicker }) {
     h('form', { class: 'stack', onsubmit, onchange: predict },
       h('div', { class: 'fields' }, controls.map(control => control.element)),
       row(submitButton('Predict'), h('span', { class: 'hint' }, 'An empty field is a missing value.'))));
-  return columns(stack(inputs, card('The same with curl', request), scoreFileCard(model, route)), results);
+  return h('div', { class: 'workbench' },
+    inputs, results, stack(card('The same with curl', request), scoreFileCard(model, route)));
 }
 
 /** @param {Api.Description} model @param {string} route @param {Record<string, Api.Cell>} values */

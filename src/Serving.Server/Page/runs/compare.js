@@ -55,7 +55,7 @@ export async function compareRuns({ parameters }) {
     card('Parameters that differ',
       differing.length > 0 ? sideBySide('Parameter', differing, parameter) : muted('None.'),
       same.length > 0 && h('details', {},
-        h('summary', {}, `${same.length} the same in all`), sideBySide('Shared parameter', same, parameter))),
+        h('summary', {}, plural(same.length, 'shared parameter')), sideBySide('Shared parameter', same, parameter))),
     card(['Metrics', h('span', { class: 'muted' }, 'The best is marked, where the name says which way is better.')],
       metrics.length > 0 ? sideBySide('Metric', metrics, (run, name) => metric(runs, run, name)) : muted('None.')),
   ];
@@ -63,8 +63,8 @@ export async function compareRuns({ parameters }) {
 
 /** @param {Run[]} runs @param {string[]} names @param {string[]} differing @param {string | undefined} chosen */
 function parallelCard(runs, names, differing, chosen) {
-  const axes = differing.filter(isTelling).slice(0, mostAxes - 1)
-    .map(name => ({ name, values: runs.map(run => run.params.get(name)) }));
+  const telling = differing.filter(isTelling);
+  const axes = telling.slice(0, mostAxes - 1).map(name => ({ name, values: runs.map(run => run.params.get(name)) }));
   if (axes.length === 0 || chosen === undefined) {
     return null;
   }
@@ -74,7 +74,9 @@ function parallelCard(runs, names, differing, chosen) {
   });
   return card(['Parallel coordinates', picker],
     parallelCoordinates(names, [...axes, { name: chosen, values: runs.map(run => run.metrics.get(chosen)) }]),
-    h('div', { class: 'legend' }, names.map((name, index) => key(colourOf(index), name))));
+    h('div', { class: 'legend' }, names.map((name, index) => key(colourOf(index), name))),
+    telling.length > axes.length && h('p', { class: 'hint' },
+      `These are ${axes.length} of the parameters that differ. The table below has them all.`));
 }
 
 /** @param {Run[]} runs @param {Run} run @param {string} name */

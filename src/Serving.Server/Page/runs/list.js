@@ -13,6 +13,9 @@ import { runsTable } from './table.js';
 
 const pageSize = 100;
 
+/** The ticked runs, which stay ticked through a change of order or columns. @type {Set<string>} */
+const selected = new Set();
+
 /** @type {import('../shell/router.js').View} */
 export async function listRuns({ parameters }) {
   const refusal = missingRole('read', 'see runs');
@@ -77,9 +80,6 @@ async function results(search, experiments, parameters) {
 
   /** @type {Run[]} */
   const runs = [];
-
-  /** @type {Set<string>} */
-  const selected = new Set();
   const names = new Map(experiments.map(({ experiment_id: id, name }) => [id, name]));
   const compare = button('Compare', () => go(compareLink([...selected])), 'primary');
   const [summary, status, element] = [muted(), h('div', { class: 'status' }), stack()];
@@ -96,6 +96,7 @@ async function results(search, experiments, parameters) {
     for (const wanted = runs.length + pageSize; !next.done && runs.length < wanted; next = await matches.next()) {
       runs.push(next.value);
     }
+    selected.forEach(id => runs.some(run => run.id === id) || selected.delete(id));
     const { picker, rows } = runsTable(runs, names, parameters, { selected, onSelect });
     const more = button('Show more', () => {
       more.disabled = true;

@@ -1,6 +1,7 @@
 import { runLink } from '../shell/links.js';
 import { go, linkWith } from '../shell/router.js';
 import { absent, number } from '../text/format.js';
+import { byInterest } from '../text/metrics.js';
 import { confirmDialog } from '../ui/dialog.js';
 import { h } from '../ui/dom.js';
 import { checkbox, choice, submitButton } from '../ui/forms.js';
@@ -51,11 +52,16 @@ export function runsTable(runs, experiments, parameters, selection) {
   return { rows, picker: button('Columns', () => pickColumns(runs, shown)) };
 }
 
-/** @param {Run[]} runs */
-const usualColumns = runs => [
-  ...differingParameters(runs).filter(isTelling).slice(0, 2).map(key => `params.${key}`),
-  ...keysOf(runs, 'metrics').slice(0, 3).map(key => `metrics.${key}`),
-];
+/** Each run's most telling metric comes first, since runs of several kinds share none. @param {Run[]} runs */
+function usualColumns(runs) {
+  const metrics = new Set([...runs.flatMap(run => keysOf([run], 'metrics').slice(0, 1)), ...keysOf(runs, 'metrics')]);
+  const differing = differingParameters(runs).filter(isTelling);
+  const parameters = new Set([...differing.filter(key => key === 'algorithm'), ...differing]);
+  return [
+    ...[...parameters].slice(0, 2).map(key => `params.${key}`),
+    ...[...metrics].slice(0, 3).sort(byInterest).map(key => `metrics.${key}`),
+  ];
+}
 
 /** @param {Run[]} runs @param {Selection} selection */
 function tickBoxes(runs, { selected, onSelect }) {

@@ -2,6 +2,10 @@
 // artifact to this document, which has a policy of its own and no origin, and shows it in a frame that runs nothing.
 addEventListener('message', (event) => {
   if (event.source === parent && event.origin === new URL(location.href).origin) {
-    document.querySelector('iframe')?.setAttribute('srcdoc', event.data);
+    const frame = document.createElement('iframe');
+    frame.setAttribute('sandbox', '');
+    frame.title = 'Artifact';
+    frame.srcdoc = event.data;
+    document.body.replaceChildren(frame);
   }
 });

@@ -24,7 +24,10 @@ let shownPath = currentPlace().path;
 /** @param {typeof routes} all @param {typeof onDraw} drawFrame */
 export function startRouter(all, drawFrame) {
   [routes, onDraw] = [all, drawFrame];
-  addEventListener('hashchange', refresh);
+  addEventListener('hashchange', () => {
+    document.querySelector('dialog')?.close();
+    refresh();
+  });
   refresh();
 }
 
@@ -42,7 +45,7 @@ export async function refresh() {
     return;
   }
 
-  const focused = document.activeElement?.getAttribute('data-focus');
+  const focused = main.contains(document.activeElement) ? document.activeElement : null;
   fill(main, content);
   main.ariaBusy = null;
   document.title = `${main.querySelector('h1')?.textContent} · Serving`;
@@ -50,7 +53,8 @@ export async function refresh() {
     scrollTo(0, 0);
     main.querySelector('h1')?.focus();
   } else if (focused) {
-    find(`[data-focus="${CSS.escape(focused)}"]`)?.focus();
+    const successor = find(`[data-focus="${CSS.escape(focused.getAttribute('data-focus') ?? '')}"]`) ?? find('main h1');
+    successor.focus({ preventScroll: true });
   }
   shownPath = path;
 }

@@ -1,7 +1,7 @@
-// One locale for all, so that a number on the page can be pasted into a filter or a request.
+// One locale for all, so that the decimal mark is the point that filters and requests take.
 const whole = new Intl.NumberFormat('en', { maximumFractionDigits: 0 });
 const relative = new Intl.RelativeTimeFormat('en');
-const calendar = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'medium' });
+const calendar = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'long' });
 
 export const absent = '–';
 

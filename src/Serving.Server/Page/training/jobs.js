@@ -12,7 +12,7 @@ const mostEnded = 10;
 /** The jobs, kept up to date. @param {AbortSignal} signal */
 export async function jobsCard(signal) {
   const list = h('ul', { class: 'list' });
-  const status = h('div', { class: 'status' });
+  const [status, refusals] = [h('div', { class: 'status' }), h('div', { class: 'status' })];
 
   /** Only what has changed is drawn again, which keeps the focus. @type {Map<string, ReturnType<typeof entry>>} */
   let entries = new Map();
@@ -40,7 +40,6 @@ export async function jobsCard(signal) {
     fill(refusals, await call('DELETE', path`/admin/training-jobs/${job.id}`).then(update).then(() => null, failure));
   }
 
-  const refusals = h('div', { class: 'status' });
   await update();
   poll(signal, 1000, async () => fill(status, await update().then(() => null, failure)));
   return { element: card('Jobs', status, refusals, list), update };

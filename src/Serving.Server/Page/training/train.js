@@ -1,4 +1,5 @@
 import { upload } from '../api/client.js';
+import { may } from '../api/session.js';
 import { nameField } from '../models/name-field.js';
 import { h } from '../ui/dom.js';
 import { missingRole } from '../ui/failure.js';
@@ -11,7 +12,7 @@ import { recipeFields } from './recipe.js';
 export async function train({ parameters, signal }) {
   const title = heading('Train a model', 'The server trains on your table, and puts the new version in Staging.');
   const refusal = missingRole('contribute', 'train a model');
-  if (missingRole('read', '')) {
+  if (!may('read')) {
     return [title, refusal];
   }
 

@@ -33,7 +33,7 @@ export async function shadowCard({ name, signal }) {
     await refresh();
     toast(`Staging shadows ${percent(share.read())} of the requests.`);
   };
-  const stop = () => confirmChange('Stop the shadow', 'Staging no longer scores Production’s requests.', 'contribute', route);
+  const stop = () => confirmChange('Stop the shadow', 'Staging gets no more copies of requests.', 'contribute', route);
   return card(['Shadow', state(shadow.share)],
     results,
     form(set, null, share.element, submitButton(isOn ? 'Change' : 'Start shadow', ''), isOn && button('Stop', stop)));

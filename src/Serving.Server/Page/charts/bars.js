@@ -4,6 +4,8 @@ import { extent, scale } from './axes.js';
 
 /** @import { Child } from '../ui/dom.js' */
 
+const mostLabels = 6;
+
 /**
  * Bars that run left or right from zero.
  * @param {string} title
@@ -27,8 +29,10 @@ export function histogram(bins) {
   const tallest = Math.max(...bins.flatMap(bin => [bin.reference, bin.live ?? 0]));
   const column = (/** @type {string} */ colour, share = 0) =>
     styled(h('span', { class: colour }), { height: `${100 * share / tallest}%` });
-  const ends = () => [h('span', {}, bins[0]?.label), h('span', {}, bins.at(-1)?.label)];
-  const reading = h('div', { class: 'histogram-reading' }, ends());
+  const labels = bins.length <= mostLabels
+    ? bins.map(bin => h('span', { class: 'centred' }, bin.label))
+    : [h('span', {}, bins[0].label), h('span', {}, bins.at(-1)?.label)];
+  const reading = h('div', { class: 'histogram-reading' }, labels);
   const texts = bins.map(bin => `${bin.label}: reference ${percent(bin.reference)}, live ${percent(bin.live)}`);
   let cursor = -1;
 
@@ -36,7 +40,7 @@ export function histogram(bins) {
   function point(index) {
     cursor = index;
     pairs.forEach((pair, other) => pair.classList.toggle('pointed', other === index));
-    reading.replaceChildren(...index < 0 ? ends() : [texts[index]]);
+    reading.replaceChildren(...index < 0 ? labels : [h('span', {}, texts[index])]);
   }
 
   /** @param {KeyboardEvent} event */

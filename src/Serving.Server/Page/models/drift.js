@@ -21,7 +21,7 @@ export async function showDrift({ name, served, versions, version, versionPicker
   /** @type {Api.Drift} */
   const drift = await get(path`/admin/models/${name}/drift` + query({ version: chosen }));
   const controls = row(versionPicker(drift.version), button('Refresh', refresh));
-  const summary = [row(badge(drift.status)), h('p', {}, drift.message)];
+  const summary = h('p', {}, badge(drift.status), ' ', drift.message);
   if (drift.status === 'no_reference') {
     return card(['Drift', controls], summary, referenceForm(name, drift.version));
   }
@@ -30,7 +30,7 @@ export async function showDrift({ name, served, versions, version, versionPicker
   return [
     card(['Drift', controls], summary, h('div', { class: 'legend' },
       key('reference', 'reference'),
-      key('series-0', `live: ${plural(drift.rows, 'row')} in the last ${duration(drift.window_seconds)}`))),
+      key('series-0', `live: ${plural(drift.rows, 'row')} in a window of ${duration(drift.window_seconds)}`))),
     h('h2', {}, 'Inputs'),
     h('div', { class: 'tiles' }, worstFirst.map(columnCard)),
     drift.scores.length > 0 && [h('h2', {}, 'Scores'), h('div', { class: 'tiles' }, drift.scores.map(columnCard))],

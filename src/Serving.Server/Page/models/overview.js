@@ -6,7 +6,7 @@ import { headline, parseMetric } from '../text/metrics.js';
 import { h } from '../ui/dom.js';
 import { missingRole } from '../ui/failure.js';
 import { badge, button, card, columns, figures, linkButton, muted, notice, row, time } from '../ui/parts.js';
-import { promote, rollBack } from './promotion.js';
+import { canRollBack, promote, rollBack } from './promotion.js';
 import { canaryCard, shadowCard } from './rollout.js';
 import { trafficCard } from './traffic.js';
 import { versionsCard } from './versions.js';
@@ -36,7 +36,7 @@ export async function showOverview(visit) {
 /** @param {ModelVisit} visit @param {'Production' | 'Staging'} stage */
 async function stageCard({ name, served, versions }, stage) {
   const current = served.findLast(version => version.stage === stage);
-  const back = stage === 'Production' && versions.some(version => version.stage !== 'None' && version.stage !== stage)
+  const back = stage === 'Production' && versions.length > 0 && await canRollBack(name)
     && button('Roll back', () => rollBack(name));
   if (!current) {
     return card(stage, muted(vacancies[stage]), row(back));

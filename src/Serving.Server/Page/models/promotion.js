@@ -33,6 +33,10 @@ export const startCanary = (name, version, share) => review(name, version, {
   },
 });
 
+/** Any failure but "nothing to undo" is left for the dialog to explain. @param {string} name */
+export const canRollBack = name =>
+  get(path`/admin/models/${name}/rollback`).then(() => true, error => error.status !== 409);
+
 /** @param {string} name */
 export async function rollBack(name) {
   const route = path`/admin/models/${name}/rollback`;

@@ -1,5 +1,7 @@
 import { call, get, path } from '../api/client.js';
 import { pollMilliseconds } from '../api/traffic.js';
+import { colourOf } from '../charts/axes.js';
+import { bars } from '../charts/bars.js';
 import { refresh } from '../shell/router.js';
 import { percent } from '../text/format.js';
 import { confirmDialog } from '../ui/dialog.js';
@@ -55,10 +57,15 @@ export async function canaryCard({ name, versions }) {
   const end = () => confirmChange('End the canary', 'Production answers every request again.', 'admin', route);
   const { version } = canary;
   const canStart = candidates.length > 0 && versions.some(({ stage }) => stage === 'Production');
+  const part = (/** @type {string} */ label, /** @type {number} */ value, /** @type {string} */ colour) =>
+    ({ label, value, colour, text: percent(value) });
   return card(['Canary', state(canary.share)],
     muted(version
       ? `Version ${version} answers ${percent(canary.share)} of the requests that name no version, stage or alias.`
       : 'A candidate answers a share of the real requests, until you promote it or end the canary.'),
+    version && bars('Split', [
+      part('Production', 1 - canary.share, 'reference'), part(`v${version}`, canary.share, colourOf(version - 1)),
+    ], 1),
     canStart
       ? form(set, null, picker, share.element, submitButton(version ? 'Change' : 'Start canary', ''),
           version ? [button('End', end), button(`Promote v${version}`, () => promote(name, version))] : null)

@@ -33,7 +33,7 @@ export function shadowResults(shadow) {
       { title: 'Scoring time', cell: side => `v${side.version}` },
       { title: 'Mean', cell: side => duration(side.mean), kind: 'number' },
       { title: 'Median', cell: side => duration(side.p50), kind: 'number' },
-      { title: '99th percentile', cell: side => duration(side.p99), kind: 'number' },
+      { title: 'p99', cell: side => duration(side.p99), kind: 'number' },
     ]),
     shadow.failed_requests + shadow.failed_rows > 0
     && notice('warning', `Staging failed on ${failures}. ${shadow.last_failure ?? ''}`),

@@ -37,9 +37,8 @@ export async function trafficCard({ name, signal }) {
 
   await update();
   poll(signal, pollMilliseconds, update);
-  return card(['Traffic', h('span', { class: 'muted' }, 'On this server. The charts begin when you open the page.')],
-    summary,
-    columns(rates.element, latencies.element));
+  const scope = h('span', { class: 'muted' }, 'Totals since this server started. Charts since you opened the page.');
+  return card(['Traffic', scope], summary, columns(rates.element, latencies.element));
 }
 
 /** @param {(interval: Interval) => number} read @returns {[number, number][]} */

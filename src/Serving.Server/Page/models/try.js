@@ -17,6 +17,8 @@ export async function tryModel({ name, version, versionPicker }) {
 
   // By number, so that neither a canary nor a promotion can answer in its place.
   const route = path`/v1/models/${name}/predict?version=${model.version}`;
+  const isLive = model.stage === 'Production';
+  const url = urlOf(isLive ? path`/v1/models/${name}/predict` : route);
   const controls = model.inputs.map(column => controlFor(column, model.example[column.name]));
   const results = stack();
   const request = h('div');
@@ -25,7 +27,6 @@ export async function tryModel({ name, version, versionPicker }) {
   async function predict() {
     const turn = ++latest;
     const values = Object.fromEntries(model.inputs.map((column, index) => [column.name, controls[index].read()]));
-    const url = urlOf(model.stage === 'Production' ? path`/v1/models/${name}/predict` : model.predict_path);
     fill(request, command(curl(url, values, session.caller?.scoring_is_open === false)));
     const content = await score(model, route, values).catch(error => card('Prediction', failure(error)));
     if (turn === latest) {
@@ -44,8 +45,9 @@ export async function tryModel({ name, version, versionPicker }) {
     h('form', { class: 'stack', onsubmit, onchange: predict },
       h('div', { class: 'fields' }, controls.map(control => control.element)),
       row(submitButton('Predict'), h('span', { class: 'hint' }, 'An empty field is a missing value.'))));
-  return h('div', { class: 'workbench' },
-    inputs, results, stack(card('The same with curl', request), scoreFileCard(model, route)));
+  const same = card('The same with curl', request,
+    isLive && h('p', { class: 'hint' }, 'It names no version, so it follows promotions and any canary.'));
+  return h('div', { class: 'workbench' }, inputs, results, stack(same, scoreFileCard(model, route)));
 }
 
 /** @param {Api.Description} model @param {string} route @param {Record<string, Api.Cell>} values */

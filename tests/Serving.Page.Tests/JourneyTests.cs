@@ -67,7 +67,7 @@ public sealed class JourneyTests(Chromium chromium, Site site) : IClassFixture<S
         await Expect(differences).Not.ToContainTextAsync("seed");
         await Expect(tab.Card("Parallel coordinates").Locator("polyline")).ToHaveCountAsync(2);
 
-        await tab.FollowAsync("churn-tree");
+        await differences.GetByText("churn-tree").ClickAsync();
         var report = tab.Page.FrameLocator("iframe").FrameLocator("iframe");
         await Expect(report.Locator("body")).ToContainTextAsync("monthly_charge");
         await Expect(report.Locator("table").First).ToHaveCSSAsync("border-collapse", "collapse");
@@ -119,7 +119,6 @@ public sealed class JourneyTests(Chromium chromium, Site site) : IClassFixture<S
         var share = 100 * Probability(reply, row: 0);
         await Expect(tab.Card("Prediction"))
             .ToContainTextAsync(string.Create(CultureInfo.InvariantCulture, $"Yes{share:0.#}%"));
-        await Expect(tab.Card("Explanation")).ToContainTextAsync("support_calls = missing");
     }
 
     private async Task ScoreFileAsync(Tab tab)

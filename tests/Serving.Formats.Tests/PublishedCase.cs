@@ -19,28 +19,32 @@ internal static class PublishedCase
     public static void Check(string name)
     {
         var folder = SharedFiles.Find($"cases/{name}");
-        var about = JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "case.json")))!;
-        Model model;
-        try
-        {
-            model = Import(Directory.GetFileSystemEntries(folder, "model*").Single()).Model;
-        }
-        catch (InvalidModelException refusal) when ((string?)about["may_refuse"] is { } cause)
-        {
-            Assert.Contains(cause, refusal.Message, StringComparison.OrdinalIgnoreCase);
-            return;
-        }
-
-        if (File.Exists(Path.Combine(folder, "expected.csv")))
+        if (ImportUnlessRefused(folder) is { } model && File.Exists(Path.Combine(folder, "expected.csv")))
         {
             var scores = Scores.Of(model, File.ReadAllText(Path.Combine(folder, "input.csv")));
-            Compare(scores, Path.Combine(folder, "expected.csv"), (double)about["tolerance"]!);
+            Compare(scores, Path.Combine(folder, "expected.csv"), (double)About(folder)["tolerance"]!);
+        }
+    }
+
+    public static Model? ImportUnlessRefused(string folder)
+    {
+        try
+        {
+            return Import(Directory.GetFileSystemEntries(folder, "model*").Single()).Model;
+        }
+        catch (InvalidModelException refusal) when ((string?)About(folder)["may_refuse"] is { } cause)
+        {
+            Assert.Contains(cause, refusal.Message, StringComparison.OrdinalIgnoreCase);
+            return null;
         }
     }
 
     public static ImportedModel Import(string path) => Directory.Exists(path)
         ? FormatDetection.Import(ModelFolder.FromDirectory(path))
         : FormatDetection.Import(File.ReadAllBytes(path));
+
+    private static JsonNode About(string folder) =>
+        JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "case.json")))!;
 
     private static void Compare(ScoredRow[] scores, string expectedPath, double tolerance)
     {

@@ -1,5 +1,6 @@
 using Serving.Inference.Columns;
 using Serving.Inference.Engines;
+using Serving.Inference.Explanations;
 using Serving.Inference.Schema;
 using Serving.Inference.Steps;
 using Serving.Inference.Trees;
@@ -17,10 +18,10 @@ public sealed class Scorer
 
     private readonly (StepKernel Kernel, int FirstOutput)[] kernels;
     private readonly CheckStep[] checks;
-    private readonly int blockRows;
     private readonly int maxThreads;
     private readonly bool takesOnlyNumbers;
     private readonly TaskScheduler scheduler;
+    private readonly Lazy<Explainer> explainer;
 
     public Scorer(Model model, ScorerOptions? options = null)
     {
@@ -36,16 +37,24 @@ public sealed class Scorer
         // An ensemble ranks each of its inputs, which may name one column many times.
         var inputs = model.Steps.OfType<TreeEnsembleStep>().Select(ensemble => ensemble.Inputs.Length);
         var rows = Math.Clamp(MostBlockCells / inputs.Append(model.ColumnCount).Max(), Block.RowGroup, Block.MostRows);
-        blockRows = 1 << int.Log2(rows);
+        BlockRows = 1 << int.Log2(rows);
+        explainer = new Lazy<Explainer>(() => new Explainer(this));
     }
 
     public Model Model { get; }
+
+    /// <summary>Built when it is first asked for, which takes a while for a large model.</summary>
+    /// <exception cref="InvalidInputException">The model has no background that it can score.</exception>
+    public Explainer Explainer => explainer.Value;
+
+    /// <summary>The most rows that a block may have.</summary>
+    internal int BlockRows { get; }
 
     /// <summary>The engine that each of the model's tree ensembles uses for a batch of this size.</summary>
     public IReadOnlyList<TreeEngineKind> EnginesFor(int rows) =>
     [
         .. kernels.Select(step => step.Kernel).OfType<TreeKernel>()
-            .Select(kernel => kernel.Choice.For(Math.Min(rows, blockRows))),
+            .Select(kernel => kernel.Choice.For(Math.Min(rows, BlockRows))),
     ];
 
     /// <summary>Scores every row. A row that cannot be scored has an error in the result; nothing is thrown.</summary>
@@ -79,12 +88,33 @@ public sealed class Scorer
     /// <summary>Scores example rows, so that the first request finds its code compiled and its memory mapped.</summary>
     public void WarmUp()
     {
-        foreach (var rows in (ReadOnlySpan<int>)[1, Math.Min(Block.RowGroup * 2, blockRows), Math.Min(256, blockRows)])
+        foreach (var rows in (ReadOnlySpan<int>)[1, Math.Min(Block.RowGroup * 2, BlockRows), Math.Min(256, BlockRows)])
         {
             using var batch = new Batch(Model.Schema, rows);
             batch.AddRows(rows);
             Score(batch).Dispose();
         }
+    }
+
+    /// <summary>Fills a block's other columns from its inputs. The model's checks are not applied.</summary>
+    internal void RunSteps(in Block block)
+    {
+        foreach (var (kernel, firstOutput) in kernels)
+        {
+            kernel.Run(block, firstOutput);
+        }
+    }
+
+    /// <summary>Does each part of some work, on as many threads as one batch may use.</summary>
+    internal void Spread(int parts, Action<int> work, CancellationToken cancellation)
+    {
+        var parallel = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = maxThreads,
+            TaskScheduler = scheduler,
+            CancellationToken = cancellation,
+        };
+        Parallel.For(0, parts, parallel, work);
     }
 
     private static IEnumerable<(StepKernel, int)> Compile(Model model, ScorerOptions options)
@@ -110,7 +140,7 @@ public sealed class Scorer
 
     private Predictions Score(InputRows inputs, Predictions predictions, CancellationToken cancellation)
     {
-        var blocks = (predictions.RowCount + blockRows - 1) / blockRows;
+        var blocks = (predictions.RowCount + BlockRows - 1) / BlockRows;
         if (blocks > 1 && maxThreads > 1)
         {
             ScoreInParallel(inputs, predictions, blocks, cancellation);
@@ -120,7 +150,7 @@ public sealed class Scorer
             for (var block = 0; block < blocks; block++)
             {
                 cancellation.ThrowIfCancellationRequested();
-                ScoreBlock(inputs, predictions, block * blockRows);
+                ScoreBlock(inputs, predictions, block * BlockRows);
             }
         }
 
@@ -128,28 +158,19 @@ public sealed class Scorer
         return predictions;
     }
 
+    // Apart from its caller, so that a small batch allocates no closure.
     private void ScoreInParallel(InputRows inputs, Predictions predictions, int blocks, CancellationToken cancellation)
     {
-        var parallel = new ParallelOptions
-        {
-            MaxDegreeOfParallelism = maxThreads,
-            TaskScheduler = scheduler,
-            CancellationToken = cancellation,
-        };
-        Parallel.For(0, blocks, parallel, block => ScoreBlock(inputs, predictions, block * blockRows));
+        Spread(blocks, block => ScoreBlock(inputs, predictions, block * BlockRows), cancellation);
     }
 
     private void ScoreBlock(InputRows inputs, Predictions predictions, int firstRow)
     {
-        var rows = Math.Min(blockRows, predictions.RowCount - firstRow);
+        var rows = Math.Min(BlockRows, predictions.RowCount - firstRow);
         using var cells = new Scratch<double>(Model.ColumnCount * Block.StrideFor(rows));
         var block = new Block(cells.Span, rows);
         inputs.CopyTo(block, firstRow);
-        foreach (var (kernel, firstOutput) in kernels)
-        {
-            kernel.Run(block, firstOutput);
-        }
-
+        RunSteps(block);
         RunChecks(block, predictions, firstRow);
         WriteOutput(block, predictions, firstRow);
     }

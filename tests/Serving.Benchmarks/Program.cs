@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using Serving.Benchmarks;
 using Serving.Benchmarks.Engines;
+using Serving.Benchmarks.Explanations;
 using Serving.Benchmarks.Files;
 using Serving.Benchmarks.Tracking;
 using Serving.Benchmarks.Training;
@@ -30,7 +31,7 @@ try
 {
     var root = new RootCommand("Measures Serving beside its peers.")
     {
-        new EnginesCommand(), new ScoreCommand(), new SearchCommand(),
+        new EnginesCommand(), new ExplanationsCommand(), new ScoreCommand(), new SearchCommand(),
     };
     return root.Parse(args).Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
 }

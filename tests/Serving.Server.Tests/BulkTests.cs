@@ -23,6 +23,7 @@ public sealed class BulkTests
             host.Grpc.ScoreAsync(PriceRequest(new double[1000])).ResponseAsync,
             host.PostAsync("/v1/models/price/predict", """{"size":1}""".PadRight(100_000)),
             host.PriceAsync("?version=2"),
+            host.PriceAsync("?explain=true"),
         ];
 
         Assert.Equal(1, (await host.PriceAsync()).Prediction);

@@ -131,8 +131,8 @@ public sealed class PredictTests(ServedModels served) : IClassFixture<ServedMode
         var predict = document["paths"]!["/v1/models/{name}/predict"]!["post"]!;
         Assert.Equal(
             [
-                "name", "stage", "version", "alias", "on_error", "routing_key", "separator", "decimal", "encoding",
-                "empty_rows",
+                "name", "stage", "version", "alias", "on_error", "routing_key", "explain",
+                "separator", "decimal", "encoding", "empty_rows",
             ],
             predict["parameters"]!.AsArray().Select(parameter => (string)parameter!["name"]!));
         Assert.Contains("dataframe_split", predict["requestBody"]!.ToJsonString());
@@ -140,8 +140,12 @@ public sealed class PredictTests(ServedModels served) : IClassFixture<ServedMode
         // Replies are written by hand, so hold their members to the document's.
         var schemas = document["components"]!["schemas"]!;
         var rows = """[{"age":1,"plan":"tin","active":true},{"age":"old"}]""";
-        var reply = (await host.PostAsync($"{Churn}?on_error=null", rows)).Json;
-        Assert.Equal(Members(schemas["PredictReply"]!["properties"]), Members(reply));
+        var reply = (await host.PostAsync($"{Churn}?on_error=null&explain=true", rows)).Json;
+        Assert.Equal(Members(schemas["PredictReply"]!["properties"]).Order(), Members(reply).Order());
+        Assert.Equal(Members(schemas["ReplyExplanation"]!["properties"]), Members(reply["explanation"]));
+        Assert.Equal(
+            Members(schemas["RowExplanation"]!["properties"]).Order(),
+            Members(reply["predictions"]![0]!["explanation"]).Order());
         Assert.Equal(
             Members(schemas["RowPrediction"]!["properties"]),
             reply["predictions"]!.AsArray().SelectMany(Members).Distinct());

@@ -4,6 +4,7 @@ using System.Text.Json;
 using Serving.Cli.Output;
 using Serving.Inference;
 using Serving.Inference.Columns;
+using Serving.Inference.Explanations;
 using Serving.Inference.Schema;
 using Serving.Inference.Scoring;
 using Serving.Tables;
@@ -33,11 +34,14 @@ internal sealed class ScoreCommand : Subcommand
     private readonly Option<EmptyRows?> emptyRows =
         Choices.Option<EmptyRows>("--empty-rows", "With skip, a row whose cells are all empty gets no row of output");
 
+    private readonly Option<bool> explain =
+        new("--explain") { Description = "Add each input's contribution, with the base value and the raw score" };
+
     private readonly CsvFlags csv = new();
 
     public ScoreCommand()
         : base("score", "Score a file: one row of output for each row of input, in order") =>
-        Declare([.. model.All, input, output, keep, onError, emptyRows, .. csv.All]);
+        Declare([.. model.All, input, output, keep, explain, onError, emptyRows, .. csv.All]);
 
     private enum OnError
     {
@@ -71,7 +75,13 @@ internal sealed class ScoreCommand : Subcommand
         var keepsGoing = call.Get(onError) == OnError.Null;
         var reading = csv.Read(call) with { SkipsEmptyRows = call.Get(emptyRows) == EmptyRows.Skip };
         using var reader = BatchReader.Open(call.Get(input), scorer.Model.Schema, reading, call.GetList(keep));
-        var parts = ScoreInParts(scorer, reader, keepsGoing, call.Cancellation);
+        var explainer = call.Get(explain) ? scorer.Explainer : null;
+        if (explainer is not null)
+        {
+            Terminal.Note(ExplanationNote.Of(explainer, scorer.Model.Output));
+        }
+
+        var parts = ScoreInParts(scorer, explainer, reader, keepsGoing, call.Cancellation);
         if (call.WantsJson)
         {
             WriteJson(destination, reader.Kept, parts);
@@ -79,7 +89,8 @@ internal sealed class ScoreCommand : Subcommand
         }
 
         using var text = new StreamWriter(destination, new UTF8Encoding(false), bufferSize: 1 << 16, leaveOpen: true);
-        var writer = new CsvPredictionWriter(text, scorer.Model.Output, reader.Kept, keepsGoing);
+        var explained = explainer is null ? null : scorer.Model.Schema;
+        var writer = new CsvPredictionWriter(text, scorer.Model.Output, reader.Kept, keepsGoing, explained);
 
         // Standard output cannot be taken back, so even the header waits until the first rows are scored.
         using var part = parts.GetEnumerator();
@@ -87,18 +98,18 @@ internal sealed class ScoreCommand : Subcommand
         writer.WriteHeader();
         for (; hasPart; hasPart = part.MoveNext())
         {
-            writer.Write(part.Current);
+            writer.Write(part.Current.Predictions, part.Current.Contributions);
         }
     }
 
     /// <summary>Each part, and the reader's kept columns, hold only until the next part is asked for.</summary>
-    private static IEnumerable<Predictions> ScoreInParts(
-        Scorer scorer, BatchReader reader, bool keepsGoing, CancellationToken cancellation)
+    private static IEnumerable<Part> ScoreInParts(
+        Scorer scorer, Explainer? explainer, BatchReader reader, bool keepsGoing, CancellationToken cancellation)
     {
         var schema = scorer.Model.Schema;
         var rows = Math.Clamp(MostCellsAtOnce / Math.Max(1, schema.Fields.Length), 1, MostRowsAtOnce);
         using var batch = new Batch(schema, rows);
-        var failed = 0L;
+        var (failed, unexplained) = (0L, 0L);
         foreach (var part in reader.ReadAhead(batch, rows))
         {
             using var predictions = scorer.Score(part, cancellation);
@@ -107,12 +118,15 @@ internal sealed class ScoreCommand : Subcommand
                 RequireEveryRow(predictions);
             }
 
+            using var contributions = explainer?.Explain(part, predictions, cancellation);
             failed += predictions.ErrorCount;
-            yield return predictions;
+            unexplained += contributions?.UnexplainedCount ?? 0;
+            yield return new Part(predictions, contributions);
         }
 
         Terminal.Warn(batch.Warnings);
         Terminal.Warn(failed == 0 ? [] : [$"No prediction for {UserText.Count(failed, "row")}: see 'error'."]);
+        Terminal.Warn(Contributions.Warnings(unexplained));
     }
 
     private static void RequireEveryRow(Predictions predictions)
@@ -127,7 +141,7 @@ internal sealed class ScoreCommand : Subcommand
         }
     }
 
-    private static void WriteJson(Stream destination, KeptColumns kept, IEnumerable<Predictions> parts)
+    private static void WriteJson(Stream destination, KeptColumns kept, IEnumerable<Part> parts)
     {
         using var part = parts.GetEnumerator();
         var hasPart = part.MoveNext();
@@ -135,12 +149,13 @@ internal sealed class ScoreCommand : Subcommand
         json.WriteStartArray();
         for (; hasPart; hasPart = part.MoveNext())
         {
-            var predictions = part.Current;
+            var (predictions, contributions) = part.Current;
             for (var row = 0; row < predictions.RowCount; row++)
             {
                 json.WriteStartObject();
                 WriteKept(json, kept, row);
                 JsonPredictionWriter.WriteProperties(json, predictions, row);
+                JsonPredictionWriter.WriteExplanation(json, contributions, row);
                 json.WriteEndObject();
             }
 
@@ -167,4 +182,6 @@ internal sealed class ScoreCommand : Subcommand
 
         json.WriteEndObject();
     }
+
+    private readonly record struct Part(Predictions Predictions, Contributions? Contributions);
 }

@@ -53,6 +53,7 @@ internal sealed class ScoreCall(PooledBytes message, StreamOpening? stream = nul
         return new(new ScoringTarget(model, namesVersion ? selector : null, failsOnBadRow)
         {
             RoutingKey = request.RoutingKey is "" ? routingKey : request.RoutingKey,
+            Explains = request.Explain,
         });
     }
 

@@ -36,6 +36,9 @@ internal static class ScoreRequestReader
                 case (ScoreRequest.RoutingKeyFieldNumber, WireType.LengthDelimited):
                     request.RoutingKey = reader.Text;
                     break;
+                case (ScoreRequest.ExplainFieldNumber, WireType.Varint):
+                    request.Explain = reader.Varint != 0;
+                    break;
             }
         }
     }

@@ -51,6 +51,7 @@ internal static class ScoreResponseWriter
             Version = version.Number,
             Stage = Enum.GetName(version.Stage),
             Warnings = { warnings },
+            Explanation = answer.Contributions is { } found ? ExplanationMessage.Of(found, predictions.Output) : null,
         };
         for (var row = 0; predictions.ErrorCount > 0 && row < predictions.RowCount; row++)
         {

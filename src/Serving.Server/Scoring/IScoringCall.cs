@@ -1,4 +1,5 @@
 using Serving.Inference.Columns;
+using Serving.Inference.Explanations;
 using Serving.Inference.Schema;
 using Serving.Registry;
 using Serving.Server.Metrics;
@@ -34,7 +35,11 @@ internal interface IScoringCall
 internal delegate Batch RowsDecoder(PooledBytes request, InputSchema schema);
 
 /// <param name="Predictions">Valid only until the reply is whole.</param>
-internal readonly record struct Answer(ModelVersion Version, Predictions Predictions, IReadOnlyList<string> Warnings);
+internal readonly record struct Answer(ModelVersion Version, Predictions Predictions, IReadOnlyList<string> Warnings)
+{
+    /// <summary>Set if the request asked for explanations, and valid as long as the predictions.</summary>
+    public Contributions? Contributions { get; init; }
+}
 
 /// <param name="Selector">Null when the request names no version, so that a canary may answer it.</param>
 /// <param name="FailsOnBadRow">False when a bad row gets its reason in place of a prediction.</param>
@@ -42,6 +47,8 @@ internal readonly record struct ScoringTarget(string Model, VersionSelector? Sel
 {
     /// <summary>Requests with the same key all go to the canary, or all to Production.</summary>
     public string? RoutingKey { get; init; }
+
+    public bool Explains { get; init; }
 
     public static bool ParseOnError(string? text) => text switch
     {

@@ -21,6 +21,7 @@ internal sealed class PredictCall(HttpContext context, string model, ServerOptio
         var target = new ScoringTarget(model, SelectorQuery.Read(query), ScoringTarget.ParseOnError(query["on_error"]))
         {
             RoutingKey = (string?)query["routing_key"] ?? context.RoutingKey(),
+            Explains = query.ReadSwitch("explain"),
         };
         await body.ReceiveAsync(context, query);
         return target;

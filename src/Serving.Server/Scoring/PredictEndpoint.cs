@@ -19,8 +19,11 @@ internal static class PredictEndpoint
     private static readonly QueryParameter RoutingKey = new(
         "routing_key", "Requests with the same key, such as a customer's id, all get a canary or all get Production.");
 
+    private static readonly QueryParameter Explain = new(
+        "explain", "'true' adds each input's contribution to each prediction.");
+
     private static readonly QueryParameter[] Query =
-        [.. SelectorQuery.Parameters, OnError, RoutingKey, .. CsvQuery.Parameters];
+        [.. SelectorQuery.Parameters, OnError, RoutingKey, Explain, .. CsvQuery.Parameters];
 
     private static readonly RequiredAccess Access = new(Role.Predict);
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Serving.Inference;
 using Serving.Inference.Columns;
+using Serving.Inference.Explanations;
 using Serving.Inference.Scoring;
 using Serving.Server.Routing;
 
@@ -20,7 +21,7 @@ internal sealed class ScoringWork(
 
     /// <summary>Whether the request is small. One of few bytes is decoded, since it may still have many rows.</summary>
     public bool DecodeIfSmall() =>
-        call.Request.Bytes.Length <= MostSmallBytes && Decode().RowCount <= MostSmallRows;
+        !target.Explains && call.Request.Bytes.Length <= MostSmallBytes && Decode().RowCount <= MostSmallRows;
 
     /// <summary>Does what is left up to the end of the reply's next part.</summary>
     /// <returns>Whether the reply is whole.</returns>
@@ -48,6 +49,7 @@ internal sealed class ScoringWork(
     {
         batch?.Dispose();
         answer?.Predictions.Dispose();
+        answer?.Contributions?.Dispose();
     }
 
     private Batch Decode() => batch ??= call.Decode(scorer.Model.Schema);
@@ -66,6 +68,18 @@ internal sealed class ScoringWork(
         scoringTime = Stopwatch.GetElapsedTime(started);
         route.Load.Drift?.Add(rows, predictions);
         var warnings = route.Warning is null ? rows.Warnings : [route.Warning, .. rows.Warnings];
-        return new Answer(route.Version, predictions, warnings);
+        answer = new Answer(route.Version, predictions, warnings);
+        var willFail = target.FailsOnBadRow && predictions.ErrorCount > 0;
+        return target.Explains && !willFail ? Explain(rows, answer.Value) : answer.Value;
+    }
+
+    private Answer Explain(Batch rows, Answer scored)
+    {
+        var contributions = scorer.Explainer.Explain(rows, scored.Predictions, cancellation);
+        return scored with
+        {
+            Contributions = contributions,
+            Warnings = [.. scored.Warnings, .. Contributions.Warnings(contributions.UnexplainedCount)],
+        };
     }
 }

@@ -1,5 +1,6 @@
 using Serving.Inference;
 using Serving.Inference.Columns;
+using Serving.Inference.Explanations;
 using Serving.Inference.Schema;
 
 namespace Serving.Tables.Csv;
@@ -7,8 +8,13 @@ namespace Serving.Tables.Csv;
 /// <summary>Writes predictions as CSV, a batch at a time. The caller flushes and closes the writer.</summary>
 /// <param name="kept">A reader's <see cref="BatchReader.Kept"/>: write each batch before reading the next.</param>
 /// <param name="withErrors">Whether to add an <c>error</c> column. Without one, a failed row throws.</param>
+/// <param name="explained">The model's inputs, if each batch comes with their contributions.</param>
 public sealed class CsvPredictionWriter(
-    TextWriter writer, ModelOutput output, KeptColumns? kept = null, bool withErrors = false)
+    TextWriter writer,
+    ModelOutput output,
+    KeptColumns? kept = null,
+    bool withErrors = false,
+    InputSchema? explained = null)
 {
     private readonly string[] labelCells = [.. output.Labels.Select(AsCell)];
     private readonly char[] number = new char[ShortestNumber.MostCharacters];
@@ -16,7 +22,7 @@ public sealed class CsvPredictionWriter(
     public void WriteHeader()
     {
         var labels = output.Labels.Take(output.Probabilities.Length);
-        string[] results = ["prediction", .. labels.Select(label => $"probability({label})")];
+        string[] results = ["prediction", .. labels.Select(label => $"probability({label})"), .. Explanation()];
         string[] names = [.. kept?.Names ?? [], .. results, .. withErrors ? ["error"] : Array.Empty<string>()];
         if (names.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } repeated)
         {
@@ -32,7 +38,7 @@ public sealed class CsvPredictionWriter(
         }
     }
 
-    public void Write(Predictions predictions)
+    public void Write(Predictions predictions, Contributions? contributions = null)
     {
         if (!withErrors)
         {
@@ -41,11 +47,15 @@ public sealed class CsvPredictionWriter(
 
         for (var row = 0; row < predictions.RowCount; row++)
         {
-            WriteRow(predictions, row);
+            WriteRow(predictions, contributions, row);
         }
     }
 
-    private void WriteRow(Predictions predictions, int row)
+    private string[] Explanation() => explained is null
+        ? []
+        : [.. explained.Fields.Select(field => $"contribution({field.Name})"), "base_value", "raw_score"];
+
+    private void WriteRow(Predictions predictions, Contributions? contributions, int row)
     {
         for (var column = 0; column < kept?.Names.Length; column++)
         {
@@ -69,6 +79,12 @@ public sealed class CsvPredictionWriter(
             WriteNumber(predictions.Probabilities(label)[row]);
         }
 
+        if (contributions is not null)
+        {
+            WriteCells(contributions[row]);
+            WriteCells([contributions.Base(row), contributions.Score(row)]);
+        }
+
         if (withErrors)
         {
             writer.Write(',');
@@ -76,6 +92,15 @@ public sealed class CsvPredictionWriter(
         }
 
         writer.Write('\n');
+    }
+
+    private void WriteCells(ReadOnlySpan<double> values)
+    {
+        foreach (var value in values)
+        {
+            writer.Write(',');
+            WriteNumber(value);
+        }
     }
 
     private void WriteNumber(double value)

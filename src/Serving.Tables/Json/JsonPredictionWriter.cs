@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Serving.Inference.Columns;
+using Serving.Inference.Explanations;
 
 namespace Serving.Tables.Json;
 
@@ -22,6 +23,32 @@ public static class JsonPredictionWriter
         {
             writer.WriteNumber("prediction"u8, predictions.Values[row]);
         }
+    }
+
+    /// <summary>Adds a row's explanation to an open object, if it has one.</summary>
+    public static void WriteExplanation(Utf8JsonWriter writer, Contributions? contributions, int row)
+    {
+        if (contributions?.Explains(row) != true)
+        {
+            return;
+        }
+
+        writer.WriteStartObject("explanation"u8);
+        if (contributions.Class(row) is { } label)
+        {
+            writer.WriteString("class"u8, label);
+        }
+
+        writer.WriteNumber("base"u8, contributions.Base(row));
+        writer.WriteNumber("score"u8, contributions.Score(row));
+        writer.WriteStartObject("contributions"u8);
+        for (var input = 0; input < contributions.Schema.Fields.Length; input++)
+        {
+            writer.WriteNumber(contributions.Schema.Fields[input].Name, contributions[row][input]);
+        }
+
+        writer.WriteEndObject();
+        writer.WriteEndObject();
     }
 
     private static void WriteProbabilities(Utf8JsonWriter writer, Predictions predictions, int row)

@@ -42,6 +42,27 @@ public sealed class ScoringCommandTests(TrainedHome home) : IClassFixture<Traine
     }
 
     [Fact]
+    public async Task ContributionsAddUpToTheRawScoreInCsvAndJson()
+    {
+        const string command = "score models:/churn/1 - --explain --on-error null";
+
+        var csv = await workspace.SucceedAsync(command, Mixed);
+        var json = (await workspace.SucceedAsync($"{command} --json", Mixed)).Json;
+
+        var inputs = TrainedHome.Header.Split(',');
+        var columns = string.Join(',', inputs.Select(name => $"contribution({name})"));
+        Assert.Equal($"prediction,probability(No),probability(Yes),{columns},base_value,raw_score,error", csv.Lines[0]);
+        Assert.StartsWith(",,,,,,,,,,,\"Row 2", csv.Lines[2]);
+        Assert.Contains("of 'Yes' are exact", csv.Error);
+        double[] cells = [.. csv.Lines[1].Split(',')[3..^1].Select(cell => double.Parse(cell, provider: null))];
+        Assert.Equal(cells[^1], cells[..^1].Sum(), 1e-6);
+        var explanation = json[0]!["explanation"]!;
+        var contributions = inputs.Select(name => (double)explanation["contributions"]![name]!);
+        Assert.Equal(cells, contributions.Append((double)explanation["base"]!).Append((double)explanation["score"]!));
+        Assert.Null(json[1]!["explanation"]);
+    }
+
+    [Fact]
     public async Task ALongFileIsScoredInOrder()
     {
         var rows = Enumerable.Range(0, 40_000).Select(row => $"{row},{row % 70},89.5,4,monthly,card,true\n");

@@ -106,6 +106,23 @@ public sealed class BrowsingTests(Chromium chromium, Site site)
             .ToContainTextAsync("Requests100Rows0Errors0Median62.5 µs99th percentile100 µs");
     }
 
+    [Fact]
+    public async Task ScoresGoBesideAFilesOwnCellsOnlyWhenItsRowsArePlain()
+    {
+        await using var tab = await chromium.OpenAsync();
+        await site.PostAsync("/admin/models/stump/versions?stage=Production", new LightGbmSample().Text);
+        await tab.Page.GotoAsync($"{site.Address}#/models/stump/try");
+
+        await tab.ChooseAsync("plain.csv", "note;x\r\n\"a;\"\"b\"\"\nc\";-1,5\r\n\r\n=d;2\r\n");
+        Assert.Equal(
+            ["note,x,prediction,error", "\"a;\"\"b\"\"", "c\",\"-1,5\",1,", "\"'=d\",2,2,"],
+            await tab.DownloadAsync(tab.Button("Download 2 rows")));
+
+        await tab.ChooseAsync("titled.csv", "My table\nnote,x\na,1\nb,-1\nc,1\n");
+        Assert.Equal(
+            ["row,prediction,error", "1,2,", "2,1,", "3,2,"], await tab.DownloadAsync(tab.Button("Download 3 rows")));
+    }
+
     private static async Task FilterAsync(Tab tab, string filter)
     {
         await tab.Field("Filter").FillAsync(filter);

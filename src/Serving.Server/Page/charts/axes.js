@@ -2,7 +2,7 @@ import { fill, h } from '../ui/dom.js';
 
 /** @import { Child } from '../ui/dom.js' */
 
-const colourCount = 8;
+export const colourCount = 8;
 
 /** The class that gives a series its colour. @param {number} index */
 export const colourOf = index => `series-${index % colourCount}`;

@@ -56,17 +56,20 @@ export function lineChart(title, { formatX, formatY = number, isLive = false }) 
       ]),
       stops.map(x =>
         svg('text', { x: toX(x), y: height - 6, 'text-anchor': 'middle' }, isLive ? formatX(x) : number(x))),
-      lines.map((line, index) => svg('path', { class: `line ${colourOf(line.colour ?? index)}`, d: pathOf(line) })),
+      lines.map(({ points, colour }, index) => svg('g', { class: colourOf(colour ?? index) }, drawLine(points))),
       marks);
   }
 
-  /** A value that is not finite breaks the line, and a lone point is a dot. @param {Series} line */
-  function pathOf({ points }) {
-    return points.map(([x, y], index) => {
-      const place = `${toX(x).toFixed(1)} ${toY(y).toFixed(1)}`;
-      const step = Number.isFinite(points[index - 1]?.[1]) ? `L${place}` : `M${place}h0`;
-      return Number.isFinite(y) ? step : '';
-    }).join('');
+  /** A value that is not finite breaks the line, and a lone point is a dot. @param {Series['points']} points */
+  function drawLine(points) {
+    const isDrawn = (/** @type {number} */ index) => Number.isFinite(points[index]?.[1]);
+    const steps = points.map(([x, y], index) =>
+      isDrawn(index) ? `${isDrawn(index - 1) ? 'L' : 'M'}${toX(x).toFixed(1)} ${toY(y).toFixed(1)}` : '');
+    const lone = points.filter((_, index) => isDrawn(index) && !isDrawn(index - 1) && !isDrawn(index + 1));
+    return [
+      svg('path', { class: 'line', d: steps.join('') }),
+      lone.map(([x, y]) => svg('circle', { cx: toX(x), cy: toY(y), r: 3.5 })),
+    ];
   }
 
   /** @param {number | undefined} x */

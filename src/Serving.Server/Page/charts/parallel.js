@@ -1,15 +1,33 @@
 import { naturally, number, shorten } from '../text/format.js';
-import { h, svg } from '../ui/dom.js';
-import { colourOf, extent, responsive, scale } from './axes.js';
+import { h, styled, svg } from '../ui/dom.js';
+import { colourCount, colourOf, extent, key, responsive, scale } from './axes.js';
 
 /** @typedef {{ name: string, values: (string | number | undefined)[] }} Axis It has a value for each line. */
 
 const height = 300;
 const [top, bottom, side, leastGap] = [44, height - 40, 70, 110];
 
-/** Parallel coordinates: a line for each name, across the axes. @param {string[]} names @param {Axis[]} axes */
+/**
+ * A line for each name, across the axes. Lines that outnumber the colours are shaded by the last axis.
+ * @param {string[]} names @param {Axis[]} axes
+ */
 export function parallelCoordinates(names, axes) {
   const layouts = axes.map(layOut);
+  const isShaded = names.length > colourCount;
+  const toShade = scale([bottom, top], [0, 100]);
+
+  /** @param {number} line @param {(axis: number) => number} toX */
+  function drawLine(line, toX) {
+    const places = layouts.map(layout => layout.places[line]);
+    const values = axes.map(axis => `${axis.name}: ${axis.values[line] ?? 'none'}`);
+    const points = places.map((y, index) => `${toX(index)},${y}`).join(' ');
+    const shade = toShade(places[places.length - 1]);
+    const shading = shade < 0 ? 'reference' : 'shaded';
+    const element = svg('polyline', { class: `line ${isShaded ? shading : colourOf(line)}`, points },
+      svg('title', {}, [names[line], ...values].join('\n')));
+    return styled(element, { '--shade': `${shade}%` });
+  }
+
   const plot = responsive((width) => {
     const toX = scale([0, axes.length - 1], [side, width - side]);
     const room = Math.floor(Math.min(2 * side, (width - 2 * side) / (axes.length - 1)) / 6.5);
@@ -19,15 +37,15 @@ export function parallelCoordinates(names, axes) {
         svg('text', { class: 'axis-name', y: 16, 'text-anchor': 'middle' },
           shorten(axis.name, room), svg('title', {}, axis.name)),
         layouts[index].isLog && svg('text', { y: 29, 'text-anchor': 'middle' }, 'log scale'))),
-      names.map((name, line) => svg('polyline', {
-        class: `line ${colourOf(line)}`,
-        points: layouts.map((layout, index) => `${toX(index)},${layout.places[line]}`).join(' '),
-      }, svg('title', {}, [name, ...axes.map(axis => `${axis.name}: ${axis.values[line] ?? 'none'}`)].join('\n')))),
+      names.map((_, line) => drawLine(line, toX)),
       layouts.map((layout, index) => layout.labels.map(([y, text]) =>
         svg('text', { class: 'haloed', x: toX(index) + 6, y: y + 4 }, shorten(text, 10)))));
   }, height);
   plot.element.style.minWidth = `${2 * side + leastGap * (axes.length - 1)}px`;
-  return h('div', { class: 'sideways' }, plot.element);
+  const keys = isShaded
+    ? [key('series-1', `high ${axes.at(-1)?.name}`), key('series-0', 'low')]
+    : names.map((name, line) => key(colourOf(line), name));
+  return [h('div', { class: 'sideways' }, plot.element), h('div', { class: 'legend' }, keys)];
 }
 
 /** Where each line crosses an axis, and the axis's labels. A line with no value passes below it. @param {Axis} axis */

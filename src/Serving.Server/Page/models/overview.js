@@ -1,3 +1,4 @@
+import { get, path } from '../api/client.js';
 import { may } from '../api/session.js';
 import { getRun } from '../api/tracking.js';
 import { modelLink, runLink } from '../shell/links.js';
@@ -29,7 +30,8 @@ export async function showOverview(visit) {
   return [
     columns(production, staging),
     traffic,
-    missingRole('read', 'see and promote versions') ?? [columns(rollout), versionsCard(visit)],
+    missingRole('read', 'see and promote versions')
+    ?? [columns(rollout), visit.versions.length > 0 && versionsCard(visit)],
   ];
 }
 
@@ -47,7 +49,8 @@ async function stageCard({ name, served, versions }, stage) {
   return card([stage, details && h('span', { class: 'muted' }, 'registered ', time(details.created_at))],
     row(h('span', { class: 'large' }, `Version ${current.version}`),
       kind && h('span', { class: 'tag' }, kind),
-      current.state !== 'ready' && badge(current.state)),
+      current.state !== 'ready' && badge(current.state),
+      details && current.state === 'ready' && await driftFlag(name, current.version)),
     current.error && notice('bad', current.error),
     details?.run_id && await metricsOf(details.run_id),
     row(
@@ -56,6 +59,17 @@ async function stageCard({ name, served, versions }, stage) {
       back,
       linkButton('Try it', modelLink(name, 'try', current.version)),
       details?.run_id && linkButton('See its run', runLink(details.run_id), 'quiet')));
+}
+
+/** A link to the version's drift, if it has any. @param {string} name @param {number} version */
+async function driftFlag(name, version) {
+  /** The Drift tab says why, where this fails. @type {Api.Drift | undefined} */
+  const drift = await get(path`/admin/models/${name}/drift?version=${version}`).catch(() => undefined);
+  return (drift?.status === 'drifted' || drift?.status === 'moderate') && h('a', {
+    class: `badge ${drift.status === 'drifted' ? 'bad' : 'warning'}`,
+    href: modelLink(name, 'drift', version),
+    title: drift.message,
+  }, drift.status === 'drifted' ? 'Drifted' : 'Some drift');
 }
 
 /** @param {string} runId */

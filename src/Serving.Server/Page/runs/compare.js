@@ -74,7 +74,6 @@ function parallelCard(runs, names, differing, chosen) {
   });
   return card(['Parallel coordinates', picker],
     parallelCoordinates(names, [...axes, { name: chosen, values: runs.map(run => run.metrics.get(chosen)) }]),
-    h('div', { class: 'legend' }, names.map((name, index) => key(colourOf(index), name))),
     telling.length > axes.length && h('p', { class: 'hint' },
       `These are ${axes.length} of the parameters that differ. The table below has them all.`));
 }

@@ -40,7 +40,7 @@ export async function refresh() {
   main.ariaBusy = 'true';
   onDraw(path);
   const content = await draw(path, parameters, signal)
-    .catch(error => [heading('This cannot be shown'), failure(error)]);
+    .catch(error => [heading(error.status === 401 ? 'Sign in' : 'This cannot be shown'), failure(error)]);
   if (signal.aborted) {
     return;
   }

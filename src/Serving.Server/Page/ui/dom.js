@@ -27,7 +27,7 @@ export const find = selector => /** @type {HTMLElement} */ (document.querySelect
 
 /**
  * The page's policy allows no style attribute, but does allow this.
- * @template {HTMLElement} Styled
+ * @template {HTMLElement | SVGElement} Styled
  * @param {Styled} element @param {Record<string, string>} properties
  */
 export function styled(element, properties) {

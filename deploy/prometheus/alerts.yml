@@ -18,7 +18,7 @@ groups:
 
       - alert: ServingServerErrors
         expr: |
-          sum by (model) (rate(serving_errors_total{model!="", reason=~"unavailable|internal"}[5m]))
+          sum by (model) (rate(serving_errors_total{model!="", reason=~"overloaded|unavailable|internal"}[5m]))
             > 0.01 * sum by (model) (rate(serving_request_duration_seconds_count[5m]))
         for: 5m
         labels: {severity: critical}

@@ -6,6 +6,7 @@ using Serving.Cli.Output;
 using Serving.Cli.Registry;
 using Serving.Cli.Scoring;
 using Serving.Cli.Training;
+using Serving.Inference;
 
 namespace Serving.Cli;
 
@@ -62,6 +63,7 @@ internal sealed class ServingCommand : RootCommand
         };
         try
         {
+            Limits.Check();
             return await parsed.InvokeAsync(invocation, cancellation);
         }
         catch (Exception error)

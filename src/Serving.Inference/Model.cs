@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using Serving.Inference.Drift;
 using Serving.Inference.Schema;
 using Serving.Inference.Steps;
+using Serving.Inference.Trees;
 
 namespace Serving.Inference;
 
@@ -18,6 +19,8 @@ public sealed class Model
         Steps = [.. steps];
         Output = output;
         Reference = reference;
+        var trees = Steps.OfType<TreeEnsembleStep>().SelectMany(ensemble => ensemble.Trees);
+        Limits.ModelNodes.RequireOfModel(trees.Sum(tree => (long)tree.Nodes.Length));
         ColumnCount = schema.Fields.Length;
         foreach (var step in Steps)
         {

@@ -4,7 +4,6 @@ namespace Serving.Inference;
 internal static class ModelLimits
 {
     public const int Columns = 2_000_000;
-    public const int EnsembleNodes = 100_000_000;
     public const int EnsembleLeafValues = 500_000_000;
     public const int EnsembleCategoryBits = 1 << 30;
 

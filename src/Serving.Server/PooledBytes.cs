@@ -1,4 +1,5 @@
 using System.Buffers;
+using Serving.Inference.Columns;
 
 namespace Serving.Server;
 
@@ -17,9 +18,9 @@ internal class PooledBytes : IDisposable
         var needed = length + count;
         if (needed > buffer.Length)
         {
-            var grown = ArrayPool<byte>.Shared.Rent(Math.Max(needed, 2 * buffer.Length));
+            var grown = Pool.Rent<byte>(Math.Max(needed, 2 * buffer.Length));
             Bytes.CopyTo(grown);
-            ArrayPool<byte>.Shared.Return(buffer);
+            Pool.Return(buffer);
             buffer = grown;
         }
 
@@ -40,9 +41,9 @@ internal class PooledBytes : IDisposable
 
     public Stream OpenRead() => new MemoryStream(buffer, 0, length, writable: false);
 
-    public void Dispose()
+    public virtual void Dispose()
     {
-        ArrayPool<byte>.Shared.Return(buffer);
+        Pool.Return(buffer);
         (buffer, length) = ([], 0);
     }
 }

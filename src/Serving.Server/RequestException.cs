@@ -23,6 +23,8 @@ internal sealed class RequestException(int status, string message, Exception? ca
         VersionLoadException { IsUnservable: true } => new(Status409Conflict, error.Message, error),
         VersionLoadException => new(Status503ServiceUnavailable, error.Message, error),
         RegistryException registry => new(StatusOf(registry.Kind), error.Message, error),
+        OutOfMemoryException => new(
+            Status503ServiceUnavailable, "The server has too little memory for this now. Send less, or give it more."),
         _ => null,
     };
 

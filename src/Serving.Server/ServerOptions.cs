@@ -1,4 +1,6 @@
+using Serving.Inference;
 using Serving.Registry;
+using Serving.Server.Hosting;
 using Serving.Server.Jobs;
 
 namespace Serving.Server;
@@ -33,11 +35,23 @@ public sealed record ServerOptions
     /// <summary>The first admin token. Without one, the server keeps its own in the home folder.</summary>
     public string? AdminToken { get; init; } = Environment.GetEnvironmentVariable(AdminTokenVariable);
 
+    // These default to the limits that the environment sets, which are read only when they are needed.
+
     /// <summary>The largest body of a scoring request or a model file, and the largest gRPC message.</summary>
-    public int MaxRequestBytes { get; init; } = 256 * 1024 * 1024;
+    public int MaxRequestBytes { get => field > 0 ? field : (int)Limits.RequestBytes.Value; init; }
 
     /// <summary>The most rows in a request of JSON, CSV or tensors, where a few bytes can stand for a row.</summary>
-    public int MaxRequestRows { get; init; } = 1_000_000;
+    public int MaxRequestRows { get => field > 0 ? field : (int)Limits.RequestRows.Value; init; }
+
+    /// <summary>Past any of these three, a request is shed with 429.</summary>
+    public int MaxRequests { get => field > 0 ? field : (int)Limits.Requests.Value; init; }
+
+    public int MaxLargeRequests { get => field > 0 ? field : (int)Limits.LargeRequests.Value; init; }
+
+    public long MaxBytesInFlight { get => field > 0 ? field : Limits.BytesInFlight.Value; init; }
+
+    /// <summary>Kestrel's settings for TLS, under keys such as <c>Certificates:Default:Path</c>.</summary>
+    public IReadOnlyDictionary<string, string?> Kestrel { get; init; } = Tls.ReadEnvironment();
 
     /// <summary>How long a version's series outlast its stage, so that a scrape sees its last requests.</summary>
     public TimeSpan SeriesRetention { get; init; } = TimeSpan.FromMinutes(5);

@@ -2,6 +2,7 @@ using System.IO.Compression;
 using System.IO.Hashing;
 using Serving.Formats;
 using Serving.Inference;
+using Serving.Inference.Files;
 using Serving.Inference.Schema;
 using Serving.Tables.Csv;
 using Serving.Tables.Excel;
@@ -44,7 +45,17 @@ internal sealed class DataSource(TableOptions options) : IDisposable
     public static bool IsZip(ReadOnlySpan<byte> start) => start is [0x50, 0x4B, 3, 4, ..];
 
     /// <summary>Starts a pass, which ends any earlier one.</summary>
-    public RecordReader Open() => open!();
+    public RecordReader Open()
+    {
+        var file = open!();
+        if (file.Names.Length <= Limits.Columns.Value)
+        {
+            return file;
+        }
+
+        file.Dispose();
+        throw new InvalidInputException(Limits.Columns.Exceeded($"The {file.Subject}"));
+    }
 
     public void Dispose()
     {
@@ -98,6 +109,7 @@ internal sealed class DataSource(TableOptions options) : IDisposable
     {
         try
         {
+            Limits.ArchiveEntries.RequireOfInput(ZipEntries.Count(file), "The zip");
             var zip = Own(new ZipArchive(file, ZipArchiveMode.Read, leaveOpen: true));
             var isWorkbook = zip.GetEntry("[Content_Types].xml") is not null;
             if (isWorkbook && isForHeader)
@@ -105,7 +117,7 @@ internal sealed class DataSource(TableOptions options) : IDisposable
                 return SheetRecords.Of(Sheet.Load(zip, options, CsvLayout.SampledRecords));
             }
 
-            RequireSound(zip, Math.Min(options.MaxBytes, isWorkbook ? Sheet.MostUnpackedBytes : long.MaxValue));
+            RequireSound(zip, options.MaxBytes);
             return isWorkbook
                 ? SheetRecords.Of(Sheet.Load(zip, options, int.MaxValue))
                 : WithoutSheets(ParquetRecords.Of(ParquetFolder.PartsOf(zip)));
@@ -119,7 +131,9 @@ internal sealed class DataSource(TableOptions options) : IDisposable
     // ZipArchive does not verify checksums, and a flipped bit could change a value.
     private static void RequireSound(ZipArchive zip, long mostBytes)
     {
-        if (zip.Entries.Sum(entry => (double)entry.Length) > mostBytes)
+        var bytes = zip.Entries.Sum(entry => (double)entry.Length);
+        Limits.UnpackedBytes.RequireOfInput(bytes, "What the workbook or zip unpacks to");
+        if (bytes > mostBytes)
         {
             throw new InvalidInputException(
                 $"The input unpacks to over {UserText.Count(mostBytes, "byte")}. Save it as CSV, or with fewer rows.");

@@ -50,7 +50,7 @@ internal sealed class ElementReader(XmlReader reader)
         {
             if (reader.NodeType == XmlNodeType.Element && IsLeftOut())
             {
-                reader.Skip();
+                Skip();
             }
             else
             {
@@ -66,6 +66,20 @@ internal sealed class ElementReader(XmlReader reader)
     private bool IsLeftOut() => open.TryPeek(out var parent) && parent.Name != "row" && (reader.LocalName == "Extension"
         ? reader.GetAttribute("extender") != Extensions.Extender
         : Descriptive.Contains(reader.LocalName));
+
+    private void Skip()
+    {
+        var (depth, isOpen) = (reader.Depth, !reader.IsEmptyElement);
+        while (isOpen && reader.Read())
+        {
+            RequireWithinDepth();
+            isOpen = reader.Depth > depth;
+        }
+
+        reader.Read();
+    }
+
+    private void RequireWithinDepth() => Limits.XmlDepth.RequireOfModel(reader.Depth, "The model's XML");
 
     private void Take()
     {
@@ -86,6 +100,7 @@ internal sealed class ElementReader(XmlReader reader)
     private void Open()
     {
         var (name, isEmpty, line) = (reader.LocalName, reader.IsEmptyElement, ((IXmlLineInfo)reader).LineNumber);
+        RequireWithinDepth();
         attributes.Clear();
         while (reader.MoveToNextAttribute())
         {

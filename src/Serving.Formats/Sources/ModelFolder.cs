@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using Serving.Inference;
+using Serving.Inference.Files;
 using Serving.Inference.Schema;
 
 namespace Serving.Formats.Sources;
@@ -10,8 +11,6 @@ namespace Serving.Formats.Sources;
 /// </summary>
 internal sealed class ModelFolder
 {
-    private const int MostFiles = 100_000;
-
     // Bounds the depth of whatever recurses into folders.
     private const int LongestPath = 1024;
 
@@ -22,7 +21,7 @@ internal sealed class ModelFolder
         files = new(StringComparer.Ordinal);
         foreach (var (path, read) in listing.Where(file => !IsLitter(file.Key)))
         {
-            InvalidModelException.ThrowUnless(files.Count < MostFiles, $"The model has over {MostFiles} files.");
+            Limits.ArchiveEntries.RequireOfModel(files.Count + 1);
             InvalidModelException.ThrowUnless(path.Length <= LongestPath, "The model has a path that is too long.");
             if (!files.TryAdd(path, read))
             {
@@ -41,7 +40,10 @@ internal sealed class ModelFolder
     public static ModelFolder FromDirectory(string root)
     {
         var options = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 32 };
-        var found = new DirectoryInfo(root).EnumerateFiles("*", options).Take(MostFiles + 1).ToList();
+        var found = new DirectoryInfo(root).EnumerateFiles("*", options)
+            .TakeWhile((_, index) => index <= Limits.ArchiveEntries.Value)
+            .ToList();
+        Limits.ArchiveEntries.RequireOfModel(found.Count);
         Unpacker.RequireWithinLimit(found.Sum(file => (double)file.Length));
         return new(found.Select(file => KeyValuePair.Create(
             Path.GetRelativePath(root, file.FullName).Replace(Path.DirectorySeparatorChar, '/'),
@@ -50,6 +52,7 @@ internal sealed class ModelFolder
 
     public static ModelFolder FromZip(byte[] zip)
     {
+        Limits.ArchiveEntries.RequireOfModel(ZipEntries.Count(new MemoryStream(zip)));
         var archive = Unpacker.Guard(() => new ZipArchive(new MemoryStream(zip)));
         var entries = Unpacker.Guard(() => archive.Entries.Where(entry => entry.Name.Length > 0).ToList());
         Unpacker.RequireWithinLimit(entries.Sum(entry => (double)entry.Length));

@@ -7,8 +7,6 @@ namespace Serving.Formats.Sources;
 /// <summary>Unpacks zip entries and gzip files into memory, checked and within a limit.</summary>
 internal static class Unpacker
 {
-    private const int MostBytes = 1 << 30;
-
     // Deflate needs at least two bits for each 258 bytes.
     private const int MostDeflation = 1032;
 
@@ -42,8 +40,8 @@ internal static class Unpacker
             : throw new InvalidDataException("A file does not match its checksum.");
     });
 
-    public static void RequireWithinLimit(double bytes) => InvalidModelException.ThrowUnless(
-        bytes is >= 0 and <= MostBytes, "The model's files hold more than 1 GiB, which is the limit.");
+    public static void RequireWithinLimit(double bytes) =>
+        Limits.UnpackedBytes.RequireOfModel(bytes < 0 ? double.MaxValue : bytes, "The size of the model's files");
 
     public static T Guard<T>(Func<T> unpack)
     {

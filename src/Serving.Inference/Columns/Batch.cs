@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Globalization;
 using System.Numerics;
 using System.Runtime.InteropServices;
@@ -30,6 +29,9 @@ public sealed class Batch : IDisposable
     }
 
     public InputSchema Schema { get; }
+
+    /// <summary>Stops whatever is adding rows.</summary>
+    public CancellationToken Cancellation { get; init; }
 
     public int RowCount { get; private set; }
 
@@ -202,7 +204,7 @@ public sealed class Batch : IDisposable
 
     public void Dispose()
     {
-        ArrayPool<double>.Shared.Return(cells);
+        Pool.Return(cells);
         cells = [];
     }
 
@@ -214,10 +216,12 @@ public sealed class Batch : IDisposable
     private int AddUnsetRows(int count)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(count);
+        Cancellation.ThrowIfCancellationRequested();
         var first = RowCount;
         if (count > capacity - first)
         {
-            Grow(Math.Max((long)first + count, 2L * capacity));
+            var mostRows = Limits.BatchValues.Value / Math.Max(1, Schema.Fields.Length);
+            Grow(Math.Max((long)first + count, Math.Min(2L * capacity, mostRows)));
         }
 
         RowCount += count;
@@ -292,7 +296,7 @@ public sealed class Batch : IDisposable
             Cells(field).CopyTo(grown.AsSpan(field * (int)rows));
         }
 
-        ArrayPool<double>.Shared.Return(cells);
+        Pool.Return(cells);
         (cells, capacity) = (grown, (int)rows);
     }
 

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Collections.Concurrent;
 using System.Numerics;
 using System.Runtime.InteropServices;
@@ -62,7 +61,7 @@ public sealed class Predictions : IDisposable
 
     public void Dispose()
     {
-        ArrayPool<double>.Shared.Return(cells);
+        Pool.Return(cells);
         cells = [];
     }
 

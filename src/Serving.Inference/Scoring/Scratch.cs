@@ -1,4 +1,4 @@
-using System.Buffers;
+using Serving.Inference.Columns;
 
 namespace Serving.Inference.Scoring;
 
@@ -9,11 +9,11 @@ internal readonly ref struct Scratch<T>
 
     public Scratch(int length)
     {
-        array = ArrayPool<T>.Shared.Rent(length);
+        array = Pool.Rent<T>(length);
         Span = array.AsSpan(0, length);
     }
 
     public Span<T> Span { get; }
 
-    public void Dispose() => ArrayPool<T>.Shared.Return(array);
+    public void Dispose() => Pool.Return(array);
 }

@@ -25,7 +25,6 @@ public sealed record TreeEnsembleStep(
         InvalidModelException.ThrowUnless(
             OutputCount > 0 && Enum.IsDefined(Precision), "A tree ensemble has no output or an unknown precision.");
         ModelLimits.Require(Inputs.Length, ModelLimits.Columns, "features in one ensemble");
-        ModelLimits.Require(Trees.Sum(tree => (long)tree.Nodes.Length), ModelLimits.EnsembleNodes, "tree nodes");
         ModelLimits.Require(
             Trees.Sum(tree => (long)tree.LeafValues.Length), ModelLimits.EnsembleLeafValues, "leaf values");
         foreach (var tree in Trees)

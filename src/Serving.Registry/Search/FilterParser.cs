@@ -6,7 +6,6 @@ namespace Serving.Registry.Search;
 /// <summary>Reads MLflow's filters and sort keys.</summary>
 internal static partial class FilterParser
 {
-    private const int LongestFilter = 100_000;
     private const int MostClauses = 100;
 
     private const string Key = """
@@ -23,11 +22,6 @@ internal static partial class FilterParser
 
     public static List<Clause> ParseFilter(string filter)
     {
-        if (filter.Length > LongestFilter)
-        {
-            throw RegistryException.Invalid($"A filter has at most {LongestFilter} characters. Search in parts.");
-        }
-
         filter = filter.Trim();
         List<Clause> clauses = [];
         for (var start = 0; start < filter.Length;)

@@ -1,3 +1,4 @@
+using Serving.Inference;
 using Serving.Inference.Columns;
 using Serving.Inference.Schema;
 using Serving.V1;
@@ -70,6 +71,7 @@ internal static class ScoreRequestReader
             {
                 var likelyName = schema.Fields.ElementAtOrDefault(columns.Count)?.Name;
                 columns.Add(EncodedColumn.Survey(message, reader.Place, likelyName));
+                Limits.Columns.RequireOfInput(columns.Count, "The request");
             }
         }
 

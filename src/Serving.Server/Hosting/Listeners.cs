@@ -13,11 +13,14 @@ internal sealed class Listeners
 
     private readonly IPEndPoint http;
     private readonly IPEndPoint grpc;
+    private readonly IReadOnlyDictionary<string, string?> settings;
     private ListenOptions? httpListener;
     private ListenOptions? grpcListener;
 
     public Listeners(ServerOptions options)
     {
+        settings = options.Kestrel;
+        UsesTls = Tls.IsWanted(settings);
         var address = ParseHost(options.Host);
         http = new IPEndPoint(address, CheckPort(options.Port, "--port"));
         grpc = new IPEndPoint(address, CheckPort(options.GrpcPort, "--grpc-port"));
@@ -29,9 +32,11 @@ internal sealed class Listeners
 
     public bool IsLoopback => IPAddress.IsLoopback(http.Address);
 
-    public Uri HttpAddress => new($"http://{httpListener?.IPEndPoint}");
+    public bool UsesTls { get; }
 
-    public Uri GrpcAddress => new($"http://{grpcListener?.IPEndPoint}");
+    public Uri HttpAddress => AddressOf(httpListener);
+
+    public Uri GrpcAddress => AddressOf(grpcListener);
 
     public void Configure(KestrelServerOptions kestrel)
     {
@@ -44,8 +49,13 @@ internal sealed class Listeners
         kestrel.Limits.Http2.MaxFrameSize = Megabyte;
         kestrel.Limits.Http2.InitialStreamWindowSize = 8 * Megabyte;
         kestrel.Limits.Http2.InitialConnectionWindowSize = 16 * Megabyte;
-        kestrel.Listen(http, listener => (httpListener = listener).Protocols = HttpProtocols.Http1);
-        kestrel.Listen(grpc, listener => (grpcListener = listener).Protocols = HttpProtocols.Http2);
+        if (UsesTls)
+        {
+            Tls.Load(kestrel, settings);
+        }
+
+        kestrel.Listen(http, listener => httpListener = Prepare(listener, HttpProtocols.Http1));
+        kestrel.Listen(grpc, listener => grpcListener = Prepare(listener, HttpProtocols.Http2));
     }
 
     public void Configure(SocketTransportOptions sockets)
@@ -54,6 +64,19 @@ internal sealed class Listeners
 
         // Kestrel stops reading when this much is unread, which must leave room for a whole HTTP/2 frame.
         sockets.MaxReadBufferSize = 2 * Megabyte;
+    }
+
+    private Uri AddressOf(ListenOptions? listener) => new($"{(UsesTls ? "https" : "http")}://{listener?.IPEndPoint}");
+
+    private ListenOptions Prepare(ListenOptions listener, HttpProtocols protocols)
+    {
+        listener.Protocols = protocols;
+        if (UsesTls)
+        {
+            Tls.Secure(listener);
+        }
+
+        return listener;
     }
 
     // Binds as Kestrel would, but here it is known which flag a failure is about.

@@ -18,6 +18,7 @@ using Serving.Server.Metrics;
 using Serving.Server.Mlflow;
 using Serving.Server.OpenInference;
 using Serving.Server.OpenInference.Rpc;
+using Serving.Server.Overload;
 using Serving.Server.Page;
 using Serving.Server.Routing;
 using Serving.Server.Scoring;
@@ -45,6 +46,11 @@ internal static class ServerApplication
             ContentRootPath = AppContext.BaseDirectory,
         });
         builder.WebHost.UseKestrelCore().ConfigureKestrel(listeners.Configure);
+        if (listeners.UsesTls)
+        {
+            builder.WebHost.UseKestrelHttpsConfiguration();
+        }
+
         ConfigureLogging(builder.Logging);
         builder.Services
             .Configure<SocketTransportOptions>(listeners.Configure)
@@ -70,6 +76,7 @@ internal static class ServerApplication
         application.UsePredictShortcut();
         application.UseRouting();
         application.UseMiddleware<AccessMiddleware>(application.Services.GetRequiredService<AdminToken>());
+        MeteredMessages.UseOn(application);
     }
 
     public static void MapRoutes(WebApplication application)
@@ -93,6 +100,7 @@ internal static class ServerApplication
     }
 
     private static void AddScoring(IServiceCollection services) => services
+        .AddSingleton<Admission>()
         .AddSingleton<BulkThreads>()
         .AddSingleton(CreateVersionManager)
         .AddSingleton<LoadVersion>(provider => provider.GetRequiredService<VersionManager>().LoadAsync)

@@ -56,6 +56,11 @@ internal sealed class ProblemMiddleware(RequestDelegate next, ILogger<ProblemMid
             return Task.CompletedTask;
         }
 
+        if (refusal.Status == StatusCodes.Status429TooManyRequests)
+        {
+            context.Response.Headers.RetryAfter = "1";
+        }
+
         if (MlflowApi.Owns(context.Request))
         {
             return MlflowApi.RefuseAsync(context, refusal);

@@ -1,5 +1,7 @@
 using System.IO.Compression;
+using Serving.Inference;
 using Serving.Inference.Schema;
+using Serving.Server.Overload;
 
 namespace Serving.Server.Http;
 
@@ -7,6 +9,8 @@ namespace Serving.Server.Http;
 internal class RequestBody : PooledBytes
 {
     private const int UnpackedAtOnce = 1 << 16;
+
+    private Budget.Lease lease;
 
     public static void RefuseMultipart(ReadOnlySpan<char> contentType)
     {
@@ -21,14 +25,14 @@ internal class RequestBody : PooledBytes
     /// <param name="maxBytes">Holds both before and after the Content-Encoding is undone.</param>
     public async ValueTask ReadAsync(HttpContext context, int maxBytes)
     {
-        CheckSize(context.Request.ContentLength ?? 0, maxBytes);
+        MakeRoom(context, context.Request.ContentLength ?? 0, maxBytes);
         var reader = context.Request.BodyReader;
         for (var isWhole = false; !isWhole;)
         {
             var read = await reader.ReadAsync();
             try
             {
-                CheckSize(Bytes.Length + read.Buffer.Length, maxBytes);
+                MakeRoom(context, Bytes.Length + read.Buffer.Length, maxBytes);
                 Append(read.Buffer);
             }
             finally
@@ -42,12 +46,19 @@ internal class RequestBody : PooledBytes
         if (((string?)context.Request.Headers.ContentEncoding)?.ToLowerInvariant() is { } encoding
             and not ("" or "identity"))
         {
-            await UnpackAsync(encoding, maxBytes);
+            await UnpackAsync(context, encoding, maxBytes);
         }
     }
 
+    public override void Dispose()
+    {
+        lease.Dispose();
+        lease = default;
+        base.Dispose();
+    }
+
     /// <summary>Replaces the body with what it holds.</summary>
-    protected async Task UnpackAsync(string encoding, int maxBytes)
+    protected async Task UnpackAsync(HttpContext context, string encoding, int maxBytes)
     {
         var packed = new MemoryStream(Bytes.ToArray());
         using Stream unpacked = encoding switch
@@ -64,11 +75,12 @@ internal class RequestBody : PooledBytes
         {
             while (unpacked.Read(part) is > 0 and var count)
             {
-                CheckSize((long)Bytes.Length + count, maxBytes);
+                MakeRoom(context, (long)Bytes.Length + count, maxBytes);
                 part.AsSpan(0, count).CopyTo(Extend(count));
 
                 // A few bytes may unpack to many, and other requests need the thread meanwhile.
                 await Task.Yield();
+                context.RequestAborted.ThrowIfCancellationRequested();
             }
         }
         catch (Exception error) when (error is InvalidDataException or IOException)
@@ -77,13 +89,22 @@ internal class RequestBody : PooledBytes
         }
     }
 
-    private static void CheckSize(long bytes, int maxBytes)
+    private static RequestException TooLarge(int maxBytes, ServerOptions options) => new(
+        StatusCodes.Status413PayloadTooLarge,
+        maxBytes == options.MaxRequestBytes
+            ? $"{Limits.RequestBytes.Exceeded("The request's body", maxBytes)} Send less at a time."
+            : $"The request's body is over this route's limit of {UserText.Count(maxBytes, "byte")}.");
+
+    private void MakeRoom(HttpContext context, long bytes, int maxBytes)
     {
         if (bytes > maxBytes)
         {
-            throw new RequestException(
-                StatusCodes.Status413PayloadTooLarge,
-                $"The request's body is larger than this route's limit of {maxBytes} bytes. Send less at a time.");
+            throw TooLarge(maxBytes, context.Service<ServerOptions>());
+        }
+
+        if (bytes > Admission.MostSmallBytes && bytes > lease.Amount)
+        {
+            lease = lease.Grow(context.Service<Admission>().Bytes, bytes);
         }
     }
 }

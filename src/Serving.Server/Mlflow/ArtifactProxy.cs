@@ -1,4 +1,6 @@
+using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Routing;
+using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Registry;
 using Serving.Server.Access;
@@ -62,7 +64,17 @@ internal static class ArtifactProxy
 
     private static async Task UploadAsync(HttpContext context)
     {
-        await RegistryOf(context).Files.WriteAsync(PathOf(context), context.Request.Body, context.RequestAborted);
+        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize =
+            Limits.ArtifactBytes.Value;
+        try
+        {
+            await RegistryOf(context).Files.WriteAsync(PathOf(context), context.Request.Body, context.RequestAborted);
+        }
+        catch (BadHttpRequestException error) when (error.StatusCode == StatusCodes.Status413PayloadTooLarge)
+        {
+            throw new RequestException(error.StatusCode, Limits.ArtifactBytes.Exceeded("The artifact"));
+        }
+
         await MlflowJson.WriteAsync(context.Response, MlflowJson.Empty);
     }
 

@@ -44,6 +44,7 @@ internal static class MlflowApi
         { Status: Status403Forbidden } => (refusal.Status, "PERMISSION_DENIED"),
         { Status: Status404NotFound or Status405MethodNotAllowed } =>
             (refusal.Status, hasRoute ? "RESOURCE_DOES_NOT_EXIST" : "ENDPOINT_NOT_FOUND"),
+        { Status: Status429TooManyRequests } => (refusal.Status, "REQUEST_LIMIT_EXCEEDED"),
         { Status: Status503ServiceUnavailable } => (refusal.Status, "TEMPORARILY_UNAVAILABLE"),
         { Status: >= Status500InternalServerError } => (refusal.Status, "INTERNAL_ERROR"),
         _ => (refusal.Status, "INVALID_PARAMETER_VALUE"),

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
+using Serving.Inference;
 using Serving.Registry;
 
 namespace Serving.Server.Mlflow;
@@ -12,9 +13,11 @@ internal static partial class Paging
     public static SearchRequest Read(MlflowArguments arguments, int usual, int most)
     {
         var limit = arguments.Integer("max_results") ?? usual;
+        var filter = arguments.OptionalText("filter") ?? "";
+        Limits.FilterLength.RequireOfInput(filter.Length, "The filter");
         return new SearchRequest
         {
-            Filter = arguments.OptionalText("filter") ?? "",
+            Filter = filter,
             Limit = limit >= 1 && limit <= most
                 ? (int)limit
                 : throw RequestException.Invalid($"The parameter 'max_results' must be from 1 to {most}."),

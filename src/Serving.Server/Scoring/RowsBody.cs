@@ -17,30 +17,31 @@ internal sealed class RowsBody(ServerOptions limits) : RequestBody
 
     private IQueryCollection query = QueryCollection.Empty;
     private string? contentType;
+    private CancellationToken aborted;
 
     /// <param name="parameters">The request's query, for <see cref="CsvQuery"/>.</param>
     public async ValueTask ReceiveAsync(HttpContext context, IQueryCollection parameters)
     {
-        (query, contentType) = (parameters, context.Request.ContentType);
+        (query, contentType, aborted) = (parameters, context.Request.ContentType, context.RequestAborted);
         await ReadAsync(context, limits.MaxRequestBytes);
 
         // A .gz file is often sent with no Content-Encoding.
         if (Bytes.Span is [0x1F, 0x8B, ..])
         {
-            await UnpackAsync("gzip", limits.MaxRequestBytes);
+            await UnpackAsync(context, "gzip", limits.MaxRequestBytes);
         }
     }
 
     /// <param name="holdsTensors">Whether the rows were under one of MLflow's keys for tensors.</param>
-    public Batch Decode(InputSchema schema, out bool holdsTensors) => Decode(this, schema, out holdsTensors);
+    public Batch Decode(InputSchema schema, out bool holdsTensors) =>
+        Decode(this, new Batch(schema) { Cancellation = aborted }, out holdsTensors);
 
     /// <summary>A <see cref="RowsDecoder"/>.</summary>
-    public Batch DecodeCopy(PooledBytes copy, InputSchema schema) => Decode(copy, schema, out _);
+    public Batch DecodeCopy(PooledBytes copy, InputSchema schema) => Decode(copy, new Batch(schema), out _);
 
-    private Batch Decode(PooledBytes body, InputSchema schema, out bool holdsTensors)
+    private Batch Decode(PooledBytes body, Batch batch, out bool holdsTensors)
     {
         holdsTensors = false;
-        var batch = new Batch(schema);
         try
         {
             if (IsCsv(body.Bytes.Span, contentType))

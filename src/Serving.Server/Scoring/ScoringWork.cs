@@ -3,6 +3,7 @@ using Serving.Inference;
 using Serving.Inference.Columns;
 using Serving.Inference.Explanations;
 using Serving.Inference.Scoring;
+using Serving.Server.Overload;
 using Serving.Server.Routing;
 
 namespace Serving.Server.Scoring;
@@ -11,8 +12,7 @@ namespace Serving.Server.Scoring;
 internal sealed class ScoringWork(
     IScoringCall call, ScoringTarget target, Route route, Scorer scorer, CancellationToken cancellation) : IDisposable
 {
-    // Up to both, the work takes little longer than handing it to another thread would.
-    private const int MostSmallBytes = 64 * 1024;
+    // Up to this, in a small body, the work takes little longer than handing it to another thread would.
     private const int MostSmallRows = 256;
 
     private Batch? batch;
@@ -20,8 +20,8 @@ internal sealed class ScoringWork(
     private TimeSpan scoringTime;
 
     /// <summary>Whether the request is small. One of few bytes is decoded, since it may still have many rows.</summary>
-    public bool DecodeIfSmall() =>
-        !target.Explains && call.Request.Bytes.Length <= MostSmallBytes && Decode().RowCount <= MostSmallRows;
+    public bool DecodeIfSmall() => !target.Explains
+        && call.Request.Bytes.Length <= Admission.MostSmallBytes && Decode().RowCount <= MostSmallRows;
 
     /// <summary>Does what is left up to the end of the reply's next part.</summary>
     /// <returns>Whether the reply is whole.</returns>

@@ -98,6 +98,7 @@ internal sealed class CsvLayout
         using var reader = new CsvRecords(separator, sample);
         while (sampled.Count <= SampledRecords && reader.MoveNext())
         {
+            Limits.Columns.RequireOfInput(reader.CellCount, $"Line {reader.Line} of the CSV");
             var cells = Enumerable.Range(0, reader.CellCount).Select(cell => reader[cell].ToString());
             var record = new SampledRecord(reader.Line, [.. cells], reader.IsQuoted(0));
             if (record.Extent > 0 && !(skipsFirstLine && record.Line == 1))

@@ -12,15 +12,13 @@ namespace Serving.Tables.Excel;
 /// <summary>The filled cells of one sheet of a workbook, by their row and column as Excel counts them.</summary>
 internal sealed record Sheet(Dictionary<(int Row, int Column), Cell> Cells, string? Warning)
 {
-    /// <summary>A sheet is loaded whole, in a few times its unpacked size.</summary>
-    public const long MostUnpackedBytes = 1L << 30;
-
     /// <param name="mostRows">How many of the rows that have values to load.</param>
     public static Sheet Load(ZipArchive zip, TableOptions options, int mostRows)
     {
         try
         {
-            return Read(new Workbook(zip, Math.Min(options.MaxBytes, MostUnpackedBytes)), options.Sheet, mostRows);
+            var mostCharacters = Math.Min(options.MaxBytes, Limits.UnpackedBytes.Value);
+            return Read(new Workbook(zip, mostCharacters), options.Sheet, mostRows);
         }
         catch (Exception error) when (error is XmlException or InvalidDataException or FormatException
             or OverflowException)

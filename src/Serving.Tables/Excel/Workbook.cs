@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Xml;
+using Serving.Inference;
 
 namespace Serving.Tables.Excel;
 
@@ -56,6 +57,7 @@ internal sealed class Workbook
         {
             if (reader.NodeType == XmlNodeType.Element)
             {
+                Limits.XmlDepth.RequireOfInput(reader.Depth + 1, "The workbook's XML");
                 yield return reader;
             }
         }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Tables.Records;
 
@@ -19,6 +20,7 @@ internal sealed class FilterParser(string filter, RecordReader file)
 
     public Condition Parse()
     {
+        Limits.FilterLength.RequireOfInput(filter.Length, "The filter");
         var condition = ParseAny(0);
         return tokens.Current == "" ? condition : throw tokens.Expected("'and', 'or' or the end");
     }

@@ -15,7 +15,7 @@ public static class JsonBatchReader
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(batch.RowCount, 0);
         using var json = new JsonText(body);
-        var reader = new Utf8JsonReader(json.Readable);
+        var reader = new Utf8JsonReader(json.Readable, JsonText.Options);
         try
         {
             var holdsTensors = JsonShapes.Read(ref reader, new JsonCells(json.Original, batch, maxRows));

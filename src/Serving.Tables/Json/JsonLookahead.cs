@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Serving.Inference;
 using Serving.Inference.Schema;
 
 namespace Serving.Tables.Json;
@@ -49,6 +50,7 @@ internal static class JsonLookahead
             if (reader.TokenType == JsonTokenType.PropertyName && reader.CurrentDepth == keyDepth)
             {
                 found.TryAdd(JsonCells.Text(reader), true);
+                Limits.Columns.RequireOfInput(found.Count, "The request");
             }
         }
 

@@ -10,8 +10,6 @@ namespace Serving.Tables.Json;
 /// <summary>The rows of JSON Lines, or of an array of objects. A key that a row lacks is a missing value.</summary>
 internal sealed partial class JsonRecords : RecordReader
 {
-    private const int MostKeys = 100_000;
-
     private readonly TextDecoder text;
     private readonly JsonSplitter splitter;
     private readonly Dictionary<string, Cell> cells = [];
@@ -59,11 +57,7 @@ internal sealed partial class JsonRecords : RecordReader
                     names.Insert(place, file.keys[index]);
                 }
 
-                if (names.Count > MostKeys)
-                {
-                    throw new InvalidInputException(
-                        $"The JSON has over {UserText.Count(MostKeys, "key")}. Give each row the same keys.");
-                }
+                Limits.Columns.RequireOfInput(names.Count, "The JSON, with every key of any row,");
             }
         }
 
@@ -110,7 +104,7 @@ internal sealed partial class JsonRecords : RecordReader
 
     private string? Parse(ReadOnlySpan<char> record)
     {
-        var reader = new Utf8JsonReader(Encoding.UTF8.GetBytes(Standardise(record.ToString())));
+        var reader = new Utf8JsonReader(Encoding.UTF8.GetBytes(Standardise(record.ToString())), JsonText.Options);
         try
         {
             var isObject = reader.Read() && reader.TokenType == JsonTokenType.StartObject;
@@ -123,6 +117,10 @@ internal sealed partial class JsonRecords : RecordReader
             }
 
             return isObject && !reader.Read() ? null : NotAnObject(record);
+        }
+        catch (JsonException error) when (JsonText.IsTooDeep(error))
+        {
+            return Limits.JsonDepth.Exceeded(Place).TrimEnd('.');
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {

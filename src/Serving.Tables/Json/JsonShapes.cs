@@ -146,6 +146,7 @@ internal static class JsonShapes
         {
             RequireSplit(!JsonCells.IsContainer(reader));
             fields.Add(JsonCells.FindField(reader, schema, fields.Count));
+            Limits.Columns.RequireOfInput(fields.Count, "The request");
             if (fields[^1] >= 0)
             {
                 isRepeated |= isBound[fields[^1]];

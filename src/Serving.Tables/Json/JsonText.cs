@@ -1,23 +1,25 @@
-using System.Buffers;
 using System.Text;
 using System.Text.Json;
 using System.Text.Unicode;
 using Serving.Inference;
+using Serving.Inference.Columns;
 
 namespace Serving.Tables.Json;
 
 /// <summary>A request's JSON, made fit for <see cref="Utf8JsonReader"/>.</summary>
 public readonly ref struct JsonText
 {
-    private readonly IMemoryOwner<byte>? copy;
+    private readonly byte[]? copy;
 
     public JsonText(ReadOnlySpan<byte> body)
     {
         Original = AsUtf8(body);
         var hasBareWords = Original.IndexOf("NaN"u8) >= 0 || Original.IndexOf("Infinity"u8) >= 0;
-        copy = hasBareWords ? MemoryPool<byte>.Shared.Rent(Original.Length) : null;
-        Readable = copy is null ? Original : DisguiseBareWords(Original, copy.Memory.Span);
+        copy = hasBareWords ? Pool.Rent<byte>(Original.Length) : null;
+        Readable = copy is null ? Original : DisguiseBareWords(Original, copy);
     }
+
+    public static JsonReaderOptions Options => new() { MaxDepth = (int)Limits.JsonDepth.Value };
 
     /// <summary>In UTF-8. The text of numbers must be taken from here.</summary>
     public ReadOnlySpan<byte> Original { get; }
@@ -27,6 +29,11 @@ public readonly ref struct JsonText
 
     public InvalidInputException Broken(JsonException exception)
     {
+        if (IsTooDeep(exception))
+        {
+            return new InvalidInputException(Limits.JsonDepth.Exceeded("The JSON"), exception);
+        }
+
         // The reader's own message ends in advice for programmers and a position counted from zero.
         var cause = exception.Message.Split([" LineNumber:", " Change the reader"], StringSplitOptions.None)[0];
         if (cause.StartsWith("Expected depth", StringComparison.Ordinal))
@@ -43,7 +50,10 @@ public readonly ref struct JsonText
             exception);
     }
 
-    public void Dispose() => copy?.Dispose();
+    public void Dispose() => Pool.Return(copy ?? []);
+
+    internal static bool IsTooDeep(JsonException exception) =>
+        exception.Message.StartsWith("The maximum configured depth", StringComparison.Ordinal);
 
     private static ReadOnlySpan<byte> AsUtf8(ReadOnlySpan<byte> body)
     {

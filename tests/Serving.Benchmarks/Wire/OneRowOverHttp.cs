@@ -28,14 +28,34 @@ internal static class OneRowOverHttp
     public static async Task RunAsync(WireBenchmark benchmark)
     {
         var model = new WireModel("small", trees: 100);
+        using var empty = benchmark.StartEmptyServer();
+        using var serving = benchmark.StartServing(await WireModel.RegisterAsync(benchmark.NewPath(), model));
+        Console.WriteLine("One row over HTTP, 100 trees (target 0.60 or more)");
+        await CompareAsync(benchmark, model, serving, empty, "for the empty server");
+    }
+
+    public static async Task RunDriftAsync(WireBenchmark benchmark)
+    {
+        var model = new WireModel("small", trees: 100);
+        var home = await WireModel.RegisterAsync(benchmark.NewPath(), model);
+        using var tracking = benchmark.StartServing(home);
+        using var plain = benchmark.StartServing(home, "--drift-window", "0");
+        Console.WriteLine("One row over HTTP, with drift tracked (target 0.95 or more)");
+        await CompareAsync(benchmark, model, tracking, plain, "without");
+        using var http = new HttpClient();
+        var metrics = await http.GetStringAsync(new Uri($"http://127.0.0.1:{tracking.Port}/metrics"));
+        WireRows.Require(metrics.Contains("serving_drift_psi{", StringComparison.Ordinal));
+    }
+
+    private static async Task CompareAsync(
+        WireBenchmark benchmark, WireModel model, ServerProcess serving, ServerProcess other, string yardstick)
+    {
         var rows = new WireRows(model, 1000);
         var (script, bodies) = (benchmark.NewPath(), benchmark.NewPath());
         await File.WriteAllTextAsync(script, Script);
         await File.WriteAllLinesAsync(bodies, Enumerable.Range(0, rows.Count).Select(rows.ToJson));
-        using var empty = benchmark.StartEmptyServer();
-        using var serving = benchmark.StartServing(await WireModel.RegisterAsync(benchmark.NewPath(), model));
         CheckReplies(serving, rows);
-        empty.Connect(empty.Port).Dispose();
+        other.Connect(other.Port).Dispose();
 
         (double Rate, double Nanoseconds) Measure(ServerProcess server, int seconds)
         {
@@ -50,18 +70,18 @@ internal static class OneRowOverHttp
         }
 
         Measure(serving, seconds: 6);
-        Measure(empty, seconds: 6);
-        var rates = new Turns("requests a second", "for the empty server");
-        var costs = new Turns("ns a request", "for the empty server");
+        Measure(other, seconds: 6);
+        var rates = new Turns("requests a second", yardstick);
+        var costs = new Turns("ns a request", yardstick);
         for (var turn = 0; turn < TurnCount; turn++)
         {
-            var (ours, theirs) = (Measure(serving, seconds: 2), Measure(empty, seconds: 2));
+            var (ours, theirs) = (Measure(serving, seconds: 2), Measure(other, seconds: 2));
             rates.Add(ours.Rate, theirs.Rate);
             costs.Add(ours.Nanoseconds, theirs.Nanoseconds);
         }
 
         CheckReplies(serving, rows);
-        Console.WriteLine($"One row over HTTP, 100 trees (target 0.60 or more)\n  {rates}\n  server's CPU: {costs}");
+        Console.WriteLine($"  {rates}\n  server's CPU: {costs}");
     }
 
     // Reading the replies in wrk would slow it, and so flatter the slower server. It only counts failures.

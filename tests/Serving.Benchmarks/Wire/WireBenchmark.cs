@@ -11,6 +11,7 @@ internal sealed class WireBenchmark : IDisposable
     private static readonly Dictionary<string, Func<WireBenchmark, Task>> Parts = new()
     {
         ["http"] = OneRowOverHttp.RunAsync,
+        ["drift"] = OneRowOverHttp.RunDriftAsync,
         ["grpc"] = BatchesOverGrpc.RunAsync,
         ["latency"] = LatencyUnderLoad.RunAsync,
         ["start"] = StartToFirstAnswer.RunAsync,
@@ -52,8 +53,8 @@ internal sealed class WireBenchmark : IDisposable
 
     public string NewPath() => Path.Combine(scratch.FullName, Path.GetRandomFileName());
 
-    public ServerProcess StartServing(string home) => new(
-        serving, (port, grpcPort) => ["serve", "--home", home, "--port", $"{port}", "--grpc-port", $"{grpcPort}"]);
+    public ServerProcess StartServing(string home, params string[] flags) => new(
+        serving, (port, grpc) => ["serve", "--home", home, "--port", $"{port}", "--grpc-port", $"{grpc}", .. flags]);
 
     public ServerProcess StartEmptyServer() => new(emptyServer.Value, (port, _) => [$"{port}"]);
 

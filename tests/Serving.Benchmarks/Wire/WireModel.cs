@@ -1,4 +1,5 @@
 using Serving.Inference;
+using Serving.Inference.Drift;
 using Serving.Inference.Schema;
 using Serving.Inference.Steps;
 using Serving.Inference.Trees;
@@ -22,7 +23,11 @@ internal sealed class WireModel
         Tree[] forest = [.. Enumerable.Range(0, trees).Select(_ => Grow(depth))];
         var margin = builder.Add(new TreeEnsembleStep([.. inputs], [.. forest], [0], Precision.Binary32));
         var probability = builder.Add(new LinkStep(Link.Logistic, margin))[0];
-        Model = builder.Build(ModelOutput.Classification(["No", "Yes"], builder.WithComplement(probability)));
+        var model = builder.Build(ModelOutput.Classification(["No", "Yes"], builder.WithComplement(probability)));
+
+        // As a trained model has, so that its drift is tracked.
+        double[][] Uniform(int columns) => [.. new double[columns].Select(_ => Draw(count: 1000))];
+        Model = model.With(Reference.Of(model, Uniform(Fields), predictions: [], Uniform(columns: 2)));
     }
 
     public static string[] FieldNames { get; } = [.. Enumerable.Range(1, Fields).Select(field => $"feature_{field}")];
@@ -43,6 +48,8 @@ internal sealed class WireModel
 
         return home;
     }
+
+    private double[] Draw(int count) => [.. Enumerable.Range(0, count).Select(_ => random.NextDouble())];
 
     private Tree Grow(int depth)
     {

@@ -26,6 +26,9 @@ internal sealed class Workspace : IDisposable
     /// <summary>The value of SERVING_ADMIN_TOKEN, if it is to have one.</summary>
     public string? AdminToken { get; init; }
 
+    /// <summary>Further variables, for processes of their own.</summary>
+    public Dictionary<string, string> Variables { get; } = [];
+
     public string Home => folder.PathOf(".serving");
 
     public string PathOf(string name) => folder.PathOf(name);
@@ -86,6 +89,11 @@ internal sealed class Workspace : IDisposable
         // These processes end before optimising their code again would repay its cost.
         start.Environment["DOTNET_TieredPGO"] = "0";
         start.Environment["DOTNET_TC_CallCountThreshold"] = "FFFF";
+        foreach (var (name, value) in Variables)
+        {
+            start.Environment[name] = value;
+        }
+
         return Process.Start(start)!;
     }
 

@@ -36,7 +36,7 @@ public sealed class ArchiveTests
     }
 
     [Theory]
-    [InlineData(2_000_000_000, "1 GiB")]
+    [InlineData(2_000_000_000, "SERVING_MAX_UNPACKED_BYTES")]
     [InlineData(500_000_000, "larger than it can be")]
     public void AZipThatClaimsToBeHugeIsRefusedUnread(int size, string cause)
     {

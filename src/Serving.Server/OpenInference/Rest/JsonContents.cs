@@ -14,7 +14,7 @@ internal static class JsonContents
         var place = cells.Tensor.Place!.Value;
         var original = json.Original[place];
         var values = new JsonCells(original, cells.Batch, maxRows: int.MaxValue);
-        var reader = new Utf8JsonReader(json.Readable[place]);
+        var reader = new Utf8JsonReader(json.Readable[place], JsonText.Options);
         var isFloat = cells.Tensor.Type == DataType.Fp32;
         var rowLength = 0;
         while (reader.Read())

@@ -7,7 +7,7 @@ namespace Serving.Server.OpenInference.Rest;
 /// <summary>Walks a request's JSON without making objects of it. Members that are null count as absent.</summary>
 internal ref struct JsonMembers(ReadOnlySpan<byte> json)
 {
-    private Utf8JsonReader reader = new(json);
+    private Utf8JsonReader reader = new(json, JsonText.Options);
 
     /// <summary>The key of the member that <see cref="NextMember"/> has reached.</summary>
     public ReadOnlySpan<byte> Key { get; private set; }

@@ -1,3 +1,4 @@
+using Serving.Inference;
 using Serving.Inference.Columns;
 using Serving.Inference.Schema;
 using Serving.Tables;
@@ -7,8 +8,6 @@ namespace Serving.Server.OpenInference.Tensors;
 /// <summary>Matches a request's tensors to a model's inputs: one for each by name, or one matrix for all.</summary>
 internal sealed class TensorBinding(InputSchema schema, int maxRows)
 {
-    private const int MostExtraTensors = 10_000;
-
     private readonly List<InputTensor> tensors = new(schema.Fields.Length);
 
     public IReadOnlyList<InputTensor> Tensors => tensors;
@@ -16,9 +15,11 @@ internal sealed class TensorBinding(InputSchema schema, int maxRows)
     /// <summary>What the next tensor is probably called, since callers mostly keep the model's order.</summary>
     public string LikelyName => tensors.Count < schema.Fields.Length ? schema.Fields[tensors.Count].Name : "";
 
-    public void Add(InputTensor tensor) => tensors.Add(tensors.Count < schema.Fields.Length + MostExtraTensors
-        ? tensor
-        : throw RequestException.Invalid($"The request has over {MostExtraTensors} inputs that the model does not."));
+    public void Add(InputTensor tensor)
+    {
+        tensors.Add(tensor);
+        Limits.Columns.RequireOfInput(tensors.Count, "The request");
+    }
 
     /// <summary>Makes the batch, and for each tensor that the model reads, the cells for its values.</summary>
     public (Batch Batch, TensorCells[] Cells) Bind() => tensors switch

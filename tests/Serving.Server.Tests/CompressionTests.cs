@@ -34,7 +34,7 @@ public sealed class CompressionTests(ServedModels served) : IClassFixture<Served
 
         (await PostAsync(Pack("size\n2\n")[..^4], "gzip")).AssertProblem(400, "not whole gzip");
         (await PostAsync(Pack("size\n2\n"), "br")).AssertProblem(415, "'br'");
-        (await PostAsync(Pack("size\n2" + new string(' ', 1000)), null)).AssertProblem(413, "1000 bytes");
+        (await PostAsync(Pack("size\n2" + new string(' ', 1000)), null)).AssertProblem(413, "1,000 bytes");
     }
 
     private static ByteArrayContent Content(byte[] body, string? encoding) => encoding is null

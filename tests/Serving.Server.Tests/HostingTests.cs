@@ -75,10 +75,10 @@ public sealed class HostingTests
         var body = """{"size":1}""".PadRight(1000);
 
         Assert.Equal(1, (await host.PostAsync(Path, body)).Prediction);
-        (await host.PostAsync(Path, body + " ")).AssertProblem(413, "limit of 1000 bytes");
+        (await host.PostAsync(Path, body + " ")).AssertProblem(413, "limit of 1,000 bytes");
         var chunked = await host.SendAsync(
             HttpMethod.Post, Path, new StringContent(body + " "), header: ("Transfer-Encoding", "chunked"));
-        chunked.AssertProblem(413, "limit of 1000 bytes");
+        chunked.AssertProblem(413, "limit of 1,000 bytes");
         var error = await Assert.ThrowsAsync<RpcException>(
             () => host.Grpc.ScoreAsync(PriceRequest(new double[200])).ResponseAsync);
         Assert.Equal(StatusCode.ResourceExhausted, error.StatusCode);
@@ -99,6 +99,6 @@ public sealed class HostingTests
         (await host.PostAsync(Path, """[{"size":1},{},{}]""")).AssertProblem(400, "limit of 2 rows");
         (await host.PostAsync(Path, "size\n1\n2\n3\n")).AssertProblem(400, "limit of 2 rows");
         var unpacked = await host.SendAsync(HttpMethod.Post, Path, new ByteArrayContent(packed.ToArray()));
-        unpacked.AssertProblem(400, "limit");
+        unpacked.AssertProblem(413, "limit");
     }
 }

@@ -32,7 +32,7 @@ public sealed class OverloadTests
         Assert.Contains("20 requests. SERVING_MAX_REQUESTS", await shed.Content.ReadAsStringAsync());
         Assert.Equal(StatusCode.ResourceExhausted, overGrpc.StatusCode);
         Assert.Equal(HttpStatusCode.OK, (await host.GetAsync("/health/ready")).Status);
-        Assert.Equal(1, (await host.PromoteAsync(1, "Archived")).Version);
+        Assert.Equal(1, (await host.GetAsync("/admin/models/price/versions/1")).Version);
         Assert.Contains(await host.MetricsAsync(), line => line.EndsWith("grpc\",reason=\"overloaded\"} 1", default));
         load.SetResult();
         Assert.InRange((await Task.WhenAll(waiting)).Count(reply => reply.Status == HttpStatusCode.OK), 20, 999);

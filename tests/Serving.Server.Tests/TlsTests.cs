@@ -33,15 +33,9 @@ public sealed class TlsTests : IDisposable
         };
         await using var host = await CreateAsync(Stage.Production);
         await host.StartAsync(host.Options with { Kestrel = settings });
-        using var handler = new SocketsHttpHandler { UseProxy = false };
-        handler.SslOptions.CertificateChainPolicy = new()
-        {
-            TrustMode = X509ChainTrustMode.CustomRootTrust,
-            CustomTrustStore = { certificate },
-            RevocationMode = X509RevocationMode.NoCheck,
-        };
-        using var http = new HttpClient(handler) { BaseAddress = host.Server.HttpAddress };
-        using var channel = GrpcChannel.ForAddress(host.Server.GrpcAddress, new() { HttpHandler = handler });
+        using var http = new HttpClient(Trusting()) { BaseAddress = host.Server.HttpAddress };
+        using var channel = GrpcChannel.ForAddress(
+            host.Server.GrpcAddress, new() { HttpHandler = Trusting(), DisposeHttpClient = true });
 
         using var reply = await http.PostAsync("/v1/models/price/predict", new StringContent("""{"size":7}"""));
 
@@ -65,6 +59,18 @@ public sealed class TlsTests : IDisposable
             () => host.StartAsync(host.Options with { Kestrel = settings }));
 
         Assert.Contains(cause, error.Message);
+    }
+
+    private SocketsHttpHandler Trusting()
+    {
+        var handler = new SocketsHttpHandler { UseProxy = false };
+        handler.SslOptions.CertificateChainPolicy = new()
+        {
+            TrustMode = X509ChainTrustMode.CustomRootTrust,
+            CustomTrustStore = { certificate },
+            RevocationMode = X509RevocationMode.NoCheck,
+        };
+        return handler;
     }
 
     private static X509Certificate2 MakeCertificate()

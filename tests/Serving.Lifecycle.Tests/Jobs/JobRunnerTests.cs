@@ -85,11 +85,26 @@ public sealed class JobRunnerTests : IAsyncLifetime
     public async Task ARegressionIsJudgedByItsError()
     {
         const string Line = "target: a\nalgorithm: linear\n";
-        await RunAsync($"{Line}stage: Production\ndata: {{ exclude: y }}", Csv(Rows(1, 300)));
+        await RunAsync($"{Line}stage: Production", Csv(Rows(1, 300, edge: 0.9)));
         var gate = (await RunAsync(Line, Csv(Rows(2, 300)), gate: true)).Gate!;
 
         Assert.Equal((true, "rmse"), (gate.Promoted, gate.Metric));
         Assert.True(gate.NewValue < gate.CurrentValue);
+    }
+
+    [Theory]
+    [InlineData("", true)]
+    [InlineData("stage: Production", false)]
+    public async Task ABetterVersionThatWouldBreakCallersStaysInStaging(string stage, bool gate)
+    {
+        const string Line = "target: a\nalgorithm: linear\n";
+        await RunAsync($"{Line}stage: Production\ndata: {{ exclude: y }}", Csv(Rows(1, 300)));
+
+        var result = await RunAsync(Line + stage, Csv(Rows(2, 300)), gate: gate);
+
+        Assert.Contains(result.Warnings, warning => warning.EndsWith("It needs 1 new input: 'y'.", default));
+        Assert.Equal(gate ? false : null, result.Gate?.Promoted);
+        Assert.Equal([Stage.Production, Stage.Staging], (await VersionsAsync()).Select(version => version.Stage));
     }
 
     [Fact]

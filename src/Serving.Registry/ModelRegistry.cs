@@ -15,7 +15,7 @@ public sealed class ModelRegistry : IDisposable
     {
         this.database = database;
         Home = home;
-        Artifacts = new ArtifactStore(Path.Combine(home, "artifacts"));
+        Artifacts = ArtifactStore.Open(null, home);
         Files = new FileStore(database, Artifacts);
         Experiments = new ExperimentStore(database);
         Tracker = new RunTracker(database);

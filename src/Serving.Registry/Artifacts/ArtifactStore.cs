@@ -4,7 +4,7 @@ using System.Security.Cryptography;
 namespace Serving.Registry;
 
 /// <summary>Immutable files, named by the SHA-256 of their content.</summary>
-public sealed class ArtifactStore
+public sealed class ArtifactStore : IDisposable
 {
     private const string Folder = "sha256";
     private const int PartBytes = 64 * 1024;
@@ -14,7 +14,63 @@ public sealed class ArtifactStore
 
     private readonly string root;
 
-    internal ArtifactStore(string root) => this.root = root;
+    private ArtifactStore(string root) => this.root = root;
+
+    /// <summary>Touches nothing until it is used.</summary>
+    /// <param name="url">A URL or a folder's path. Null means the home's own folder of artifacts.</param>
+    public static ArtifactStore Open(string? url, string home) => new(url switch
+    {
+        null => Path.Combine(home, "artifacts"),
+        _ when url.StartsWith("file://", StringComparison.OrdinalIgnoreCase) => new Uri(url).LocalPath,
+        _ when url.Contains("://", StringComparison.Ordinal) =>
+            throw RegistryException.Invalid("The artifact store must be a folder."),
+        _ => Path.GetFullPath(url),
+    });
+
+    /// <summary>Every file, in no order, with the temporary ones of writes that are under way or abandoned.</summary>
+    public async IAsyncEnumerable<StoredArtifact> ListAsync(
+        [EnumeratorCancellation] CancellationToken cancellation = default)
+    {
+        var folder = new DirectoryInfo(Path.Combine(root, Folder));
+        foreach (var file in Writing(() => folder.Exists ? folder.GetFiles() : []))
+        {
+            if (await FindAsync($"{Folder}/{file.Name}", cancellation) is { } found)
+            {
+                yield return found;
+            }
+        }
+    }
+
+    public Task<StoredArtifact?> FindAsync(string key, CancellationToken cancellation = default)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        var file = new FileInfo(Path.Combine(root, key));
+        return Task.FromResult(file.Exists ? new StoredArtifact(key, file.Length, file.LastWriteTimeUtc) : null);
+    }
+
+    /// <summary>A file that is not there is no error.</summary>
+    public async Task DeleteAsync(string key, CancellationToken cancellation = default)
+    {
+        if (await FindAsync(key, cancellation) is not null)
+        {
+            Writing(() =>
+            {
+                File.Delete(Path.Combine(root, key));
+                return key;
+            });
+        }
+    }
+
+    /// <summary>The content as the store itself has it, never from the cache, and not checked.</summary>
+    public Task<Stream> OpenReadAsync(Artifact artifact, CancellationToken cancellation = default)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        return Task.FromResult<Stream>(Open(artifact));
+    }
+
+    public void Dispose()
+    {
+    }
 
     /// <summary>Returns once the whole file is on disk. Storing the same content again repairs its file.</summary>
     public Task<Artifact> WriteAsync(ReadOnlyMemory<byte> content, CancellationToken cancellation = default) =>

@@ -1,4 +1,5 @@
 using Google.Protobuf;
+using Serving.Inference.Columns;
 using Serving.Inference.Drift;
 using Serving.Inference.Files;
 using Serving.Inference.Schema;
@@ -32,6 +33,17 @@ public sealed class ModelFileFuzzTests
         Fuzz(200, model.With(Reference.Of(model, [[1, 2, 3], [0, 1, 1], [0, 1, double.NaN]], [1, 2, 3], [])));
     }
 
+    private static void ExplainOneRow(Model model)
+    {
+        var scorer = new Scorer(model, new ScorerOptions { MaxThreads = 1 });
+        using var rows = EveryEngine.RowsOf(model.Schema, []);
+        using var row = new Batch(model.Schema);
+        row.AddRowFrom(rows, 1);
+        using var predictions = scorer.Score(row);
+        var error = Record.Exception(() => scorer.Explainer.Explain(row, predictions));
+        Assert.True(error is null or InvalidInputException, error?.ToString());
+    }
+
     private static void MeasureDrift(Model model)
     {
         using var rows = EveryEngine.RowsOf(model.Schema, []);
@@ -48,6 +60,7 @@ public sealed class ModelFileFuzzTests
             {
                 var model = ModelFile.Read(ModelFile.Seal(ByteString.CopyFrom(content)));
                 EveryEngine.RequirePlainEvaluatorsBits(model);
+                ExplainOneRow(model);
                 if (model.Reference is not null)
                 {
                     MeasureDrift(model);

@@ -119,6 +119,7 @@ public sealed class JourneyTests(Chromium chromium, Site site) : IClassFixture<S
         var share = 100 * Probability(reply, row: 0);
         await Expect(tab.Card("Prediction"))
             .ToContainTextAsync(string.Create(CultureInfo.InvariantCulture, $"Yes{share:0.#}%"));
+        await Expect(tab.Card("Explanation")).ToContainTextAsync("support_calls = missing");
     }
 
     private async Task ScoreFileAsync(Tab tab)

@@ -34,7 +34,7 @@ public sealed class UserTextTests(Chromium chromium, Site site)
         await ShowsAsTextAsync(tab, $"description{Markup}", $"{Markup}: {Markup}");
         await tab.FollowAsync("v1");
         await tab.Field($"input{Markup}").SelectOptionAsync($"category{Markup}");
-        await ShowsAsTextAsync(tab, $"label{Markup}");
+        await ShowsAsTextAsync(tab, $"label{Markup}", $"input{Markup} = category{Markup}");
 
         // The category goes left, to a margin of 1. Had the shell changed it, it would go right.
         var reply = await RunAsync(await tab.Card("The same with curl").Locator("code").InnerTextAsync());

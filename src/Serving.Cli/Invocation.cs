@@ -15,6 +15,20 @@ internal sealed class Invocation(ParseResult parsed, CancellationToken cancellat
         Recursive = true,
     };
 
+    public static Option<string> DatabaseOption { get; } = new("--database")
+    {
+        Description = "A PostgreSQL database. By default SERVING_DATABASE, or SQLite in the home",
+        HelpName = "URL",
+        Recursive = true,
+    };
+
+    public static Option<string> ArtifactsOption { get; } = new("--artifacts")
+    {
+        Description = "The artifact store. By default SERVING_ARTIFACTS, or a folder in the home",
+        HelpName = "URL",
+        Recursive = true,
+    };
+
     public static Option<bool> JsonOption { get; } = new("--json")
     {
         Description = "Write the result as JSON",
@@ -28,8 +42,11 @@ internal sealed class Invocation(ParseResult parsed, CancellationToken cancellat
 
     public bool WantsJson => Get(JsonOption);
 
-    public string Home => Get(HomeOption)
-        ?? (Environment.GetEnvironmentVariable("SERVING_HOME") is { Length: > 0 } home ? home : ".serving");
+    public RegistryLocation Location => new(Setting(HomeOption, "SERVING_HOME") ?? ".serving")
+    {
+        Database = Setting(DatabaseOption, RegistryLocation.DatabaseVariable),
+        Artifacts = Setting(ArtifactsOption, RegistryLocation.ArtifactsVariable),
+    };
 
     public T? Get<T>(Option<T> option) => parsed.GetValue(option);
 
@@ -42,19 +59,21 @@ internal sealed class Invocation(ParseResult parsed, CancellationToken cancellat
             list => list.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)),
     ];
 
-    public Task<ModelRegistry> OpenOrCreateHomeAsync() => ModelRegistry.OpenAsync(Home, cancellation);
+    public Task<ModelRegistry> OpenOrCreateHomeAsync() => ModelRegistry.OpenAsync(Location, cancellation);
 
     /// <summary>For commands that need something to be there: a mistyped home is reported, not created.</summary>
-    public Task<ModelRegistry> OpenHomeAsync() => Path.Exists(Home)
-        ? OpenOrCreateHomeAsync()
+    public Task<ModelRegistry> OpenHomeAsync() => OpenHomeAsync(Location);
+
+    public Task<ModelRegistry> OpenHomeAsync(RegistryLocation location) => location.MayExist
+        ? ModelRegistry.OpenAsync(location, cancellation)
         : throw new InvalidInputException(
-            $"There are no models, since the home '{Path.GetFullPath(Home)}' does not exist. " +
+            $"There are no models, since the home '{Path.GetFullPath(location.Home)}' does not exist. " +
             "Make one with 'serving train', or name another home with --home or SERVING_HOME.");
 
     /// <summary>Lists something in the home. A home that does not exist has nothing, and is not created.</summary>
     public async Task<IReadOnlyList<T>> ListAsync<T>(Func<ModelRegistry, Task<IReadOnlyList<T>>> list)
     {
-        if (!Path.Exists(Home))
+        if (!Location.MayExist)
         {
             return [];
         }
@@ -75,4 +94,7 @@ internal sealed class Invocation(ParseResult parsed, CancellationToken cancellat
             forPeople();
         }
     }
+
+    private string? Setting(Option<string> option, string variable) =>
+        Get(option) ?? (Environment.GetEnvironmentVariable(variable) is { Length: > 0 } value ? value : null);
 }

@@ -6,6 +6,7 @@ using Serving.Cli.Output;
 using Serving.Cli.Registry;
 using Serving.Cli.Scoring;
 using Serving.Cli.Training;
+using Serving.Cli.Upkeep;
 using Serving.Inference;
 
 namespace Serving.Cli;
@@ -17,6 +18,8 @@ internal sealed class ServingCommand : RootCommand
         : base("Trains, registers and serves models of tabular data.")
     {
         Add(Invocation.HomeOption);
+        Add(Invocation.DatabaseOption);
+        Add(Invocation.ArtifactsOption);
         Add(Invocation.JsonOption);
         Add(new ServeCommand());
         if (firstArgument == Subcommands[0].Name)
@@ -39,6 +42,10 @@ internal sealed class ServingCommand : RootCommand
         Add(new ModelsCommand());
         Add(new RunsCommand());
         Add(new TokensCommand());
+        Add(new BackupCommand());
+        Add(new RestoreCommand());
+        Add(new MigrateCommand());
+        Add(new GcCommand());
         Add(new RunJobCommand());
     }
 

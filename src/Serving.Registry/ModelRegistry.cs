@@ -1,21 +1,22 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
 using Serving.Registry.Database;
+using Serving.Registry.Database.Postgres;
 using Serving.Registry.Database.Sqlite;
 
 namespace Serving.Registry;
 
 /// <summary>
-/// The runs, models, artifacts and tokens of one home folder. Any number of threads and processes may use a home at
+/// The runs, models, artifacts and tokens at one location. Any number of threads and processes may use them at
 /// once. Each call is one transaction, on disk when it returns, and fails only with <see cref="RegistryException"/>.
 /// </summary>
 public sealed class ModelRegistry : IDisposable
 {
-    private readonly RegistryDatabase database;
-
-    private ModelRegistry(string home, RegistryDatabase database)
+    private ModelRegistry(RegistryLocation location, ArtifactStore artifacts, RegistryDatabase database)
     {
-        this.database = database;
-        Home = home;
-        Artifacts = ArtifactStore.Open(null, home);
+        Location = location;
+        Database = database;
+        Artifacts = artifacts;
         Files = new FileStore(database, Artifacts);
         Experiments = new ExperimentStore(database);
         Tracker = new RunTracker(database);
@@ -31,8 +32,10 @@ public sealed class ModelRegistry : IDisposable
         Dispatcher = new JobDispatcher(database);
     }
 
+    public RegistryLocation Location { get; }
+
     /// <summary>The home folder's full path.</summary>
-    public string Home { get; }
+    public string Home => Location.Home;
 
     public ArtifactStore Artifacts { get; }
 
@@ -62,32 +65,49 @@ public sealed class ModelRegistry : IDisposable
 
     public JobDispatcher Dispatcher { get; }
 
-    /// <summary>Opens a home, creating it or bringing its schema up to date if need be.</summary>
-    public static async Task<ModelRegistry> OpenAsync(string home, CancellationToken cancellation = default)
+    internal RegistryDatabase Database { get; }
+
+    public static Task<ModelRegistry> OpenAsync(string home, CancellationToken cancellation = default) =>
+        OpenAsync(new RegistryLocation(home), cancellation);
+
+    /// <summary>Opens a registry, creating it or bringing its schema up to date if need be.</summary>
+    public static async Task<ModelRegistry> OpenAsync(
+        RegistryLocation location, CancellationToken cancellation = default)
     {
-        home = CreateFolder(home);
-        var database = new RegistryDatabase(new SqliteProvider(Path.Combine(home, "registry.db")));
+        location = location with { Home = CreateFolder(location.Home) };
+        var artifacts = ArtifactStore.Open(location.Artifacts, location.Home);
+        var provider = location.Database is { } address ? Postgres(address) : new SqliteProvider(location.SqlitePath);
+        var registry = new ModelRegistry(location, artifacts, new RegistryDatabase(provider));
         try
         {
-            await database.MigrateAsync(cancellation);
-            return new ModelRegistry(home, database);
+            await registry.Database.MigrateAsync(cancellation);
+            return registry;
         }
         catch
         {
-            database.Dispose();
+            registry.Dispose();
             throw;
         }
     }
 
     /// <summary>A number that grows with each change to models, stages, aliases or tokens. Cheap to poll.</summary>
     public Task<long> GetRevisionAsync(CancellationToken cancellation = default) =>
-        database.QueryAsync(PlainSql.ReadRevision, cancellation);
+        Database.QueryAsync(PlainSql.ReadRevision, cancellation);
 
     /// <summary>Everything that routing and access depend on, as it stood at one revision.</summary>
     public Task<RegistrySnapshot> GetSnapshotAsync(CancellationToken cancellation = default) =>
-        database.QueryAsync(PlainSql.ReadSnapshot, cancellation);
+        Database.QueryAsync(PlainSql.ReadSnapshot, cancellation);
 
-    public void Dispose() => database.Dispose();
+    public void Dispose()
+    {
+        Database.Dispose();
+        Artifacts.Dispose();
+    }
+
+    // Apart, so that its driver is not loaded for SQLite.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    [SuppressMessage("Performance", "CA1859", Justification = "Its own type would be loaded by the caller.")]
+    private static DatabaseProvider Postgres(string address) => new PostgresProvider(address);
 
     private static string CreateFolder(string home)
     {

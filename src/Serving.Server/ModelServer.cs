@@ -67,7 +67,7 @@ public sealed class ModelServer : IAsyncDisposable
         var policy = new AccessPolicy(options, listeners.IsLoopback);
 
         // Starting is mostly the runtime's loading and compiling of code, and two cores can share that.
-        var opening = OwnThread.RunAsync(() => ModelRegistry.OpenAsync(options.Home, cancellation));
+        var opening = OwnThread.RunAsync(() => ModelRegistry.OpenAsync(options.Location, cancellation));
         var application = ServerApplication.Build(options, listeners, policy, opening, overrides);
         try
         {

@@ -11,6 +11,12 @@ public sealed record ServerOptions
 
     public required string Home { get; init; }
 
+    /// <summary>As <see cref="RegistryLocation.Database"/>.</summary>
+    public string? Database { get; init; }
+
+    /// <summary>As <see cref="RegistryLocation.Artifacts"/>.</summary>
+    public string? Artifacts { get; init; }
+
     /// <summary>The IP address to listen on, or <c>localhost</c>.</summary>
     public string Host { get; init; } = "127.0.0.1";
 
@@ -66,6 +72,8 @@ public sealed record ServerOptions
     public int ShadowQueueLength { get; init; } = 1000;
 
     public JobOptions Jobs { get; init; } = new();
+
+    internal RegistryLocation Location => new(Home) { Database = Database, Artifacts = Artifacts };
 
     /// <summary>Leaves out the members, so that the admin token cannot reach a log by accident.</summary>
     public override string ToString() => nameof(ServerOptions);

@@ -1,6 +1,5 @@
 using Microsoft.EntityFrameworkCore;
 using Serving.Registry.Database;
-using Serving.Registry.Database.Sqlite;
 
 namespace Serving.Registry.Tests;
 
@@ -10,13 +9,14 @@ public sealed class PlainSqlTests : RegistryTest
     public async Task PlainSqlReadsEveryColumnAndRelationAsEFDoes()
     {
         await FillAsync();
-        using var connection = Connect(Home.Root);
-        using var context = SqliteProvider.CreateContext(connection);
+        await using var reading = await Registry.Database.Provider.BeginAsync(Access.Read, default);
+        using var context = Registry.Database.Provider.CreateContext(reading.Connection);
+        var transaction = reading.Inner;
+        context.Database.UseTransaction(transaction);
         var expected = context.WholeModels().ToList();
         var expectedTokens = context.Tokens.ToList();
         var revision = context.Revision.Single().Number;
 
-        using var transaction = connection.BeginTransaction();
         Assert.Equal(revision, PlainSql.ReadRevision(transaction));
         Assert.Equal(
             Describe(context, expected, expectedTokens),

@@ -3,22 +3,29 @@ using Microsoft.Data.Sqlite;
 
 namespace Serving.Registry.Tests;
 
-/// <summary>Gives each test a registry in a home of its own.</summary>
+/// <summary>Gives each test a registry of its own: on SQLite, or on PostgreSQL if SERVING_TEST_ON says so.</summary>
 public abstract class RegistryTest : IAsyncLifetime
 {
     private protected TemporaryFolder Home { get; } = new();
 
     protected ModelRegistry Registry { get; private set; } = null!;
 
-    public async ValueTask InitializeAsync() => Registry = await ModelRegistry.OpenAsync(Home.Root);
+    /// <summary>For tests of one database's own ways.</summary>
+    protected virtual bool UsesPostgres => Environment.GetEnvironmentVariable("SERVING_TEST_ON") == "postgres";
+
+    public async ValueTask InitializeAsync() => Registry = await OpenAnotherAsync(Home, UsesPostgres);
 
     public ValueTask DisposeAsync()
     {
-        Registry.Dispose();
+        Registry?.Dispose();
         Home.Dispose();
         GC.SuppressFinalize(this);
         return ValueTask.CompletedTask;
     }
+
+    private protected static async Task<ModelRegistry> OpenAnotherAsync(TemporaryFolder home, bool onPostgres) =>
+        await ModelRegistry.OpenAsync(
+            new RegistryLocation(home.Root) { Database = onPostgres ? await TestDatabase.CreateAsync() : null });
 
     protected Task<ModelVersion> RegisterAsync(Stage stage = Stage.None, string model = "churn") =>
         Registry.Models.RegisterAsync(

@@ -113,7 +113,7 @@ public sealed class StageTests : RegistryTest
         await RegisterAsync(Production);
         await RegisterAsync();
         await RegisterAsync();
-        using var other = await ModelRegistry.OpenAsync(Home.Root);
+        using var other = await ModelRegistry.OpenAsync(Registry.Location);
         var promotions = Task.WhenAll(
             Task.Run(() => AlternateAsync(Registry, 1, 2)), Task.Run(() => AlternateAsync(other, 3, 2)));
         do
@@ -126,6 +126,21 @@ public sealed class StageTests : RegistryTest
         var history = await Registry.Stages.GetHistoryAsync("churn");
         Assert.Equal(1 + changed, history.Count(change => change.ToStage == Production));
         Assert.Equal(changed, history.Count(change => change.ToStage == Archived));
+    }
+
+    [Fact]
+    public async Task TheRevisionGrowsOnlyWithChangesThatAServerFollows()
+    {
+        using var other = await ModelRegistry.OpenAsync(Registry.Location);
+        await RegisterAsync(Stage.Production);
+        await Registry.Tokens.IssueAsync("ci", Role.Read, "tester");
+        Assert.Equal(2, await other.GetRevisionAsync());
+
+        await Registry.Stages.PromoteAsync("churn", 1, Stage.Production, "tester");
+        await Registry.Runs.StartAsync("run", "tester");
+        var snapshot = await other.GetSnapshotAsync();
+        Assert.Equal(2, snapshot.Revision);
+        Assert.Equal(Stage.Production, snapshot.GetModel("churn").Versions.Single().Stage);
     }
 
     private static async Task<int> AlternateAsync(ModelRegistry registry, params int[] versions)

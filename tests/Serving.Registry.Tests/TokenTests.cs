@@ -21,9 +21,8 @@ public sealed class TokenTests : RegistryTest
     public async Task ASecretIsNeitherStoredNorRepeated()
     {
         var issued = await Registry.Tokens.IssueAsync("findable-name", Role.Admin, "tester");
-        using var connection = Connect(Home.Root);
-        Database.Sqlite.SqliteProvider.Execute(connection, $"VACUUM INTO '{Home.PathOf("copy.db")}'");
-        var stored = File.ReadAllText(Home.PathOf("copy.db"), Encoding.Latin1);
+        await Copying.Backups.WriteAsync(Registry, Home.PathOf("copy"), progress: null, default);
+        var stored = File.ReadAllText(Home.PathOf("copy/registry.db"), Encoding.Latin1);
 
         Assert.Contains("findable-name", stored, StringComparison.Ordinal);
         Assert.DoesNotContain(issued.Secret, stored, StringComparison.Ordinal);

@@ -82,7 +82,9 @@ internal sealed class ServeCommand : Subcommand
 
     private ServerOptions ReadOptions(Invocation call) => new()
     {
-        Home = call.Home,
+        Home = call.Location.Home,
+        Database = call.Location.Database,
+        Artifacts = call.Location.Artifacts,
         Host = call.Get(host)!,
         Port = call.Get(port),
         GrpcPort = call.Get(grpcPort),

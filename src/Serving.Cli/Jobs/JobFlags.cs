@@ -33,7 +33,7 @@ internal sealed class JobFlags
     {
         var folder = call.Get(dataFolder);
         string[] folderFlag = folder is null ? [] : [dataFolder.Name, folder];
-        string[] homeFlag = [Invocation.HomeOption.Name, call.Home];
+        string[] homeFlag = [Invocation.HomeOption.Name, call.Location.Home];
         return new JobOptions
         {
             Command = [.. ThisProgram(), RunJobCommand.CommandName, .. homeFlag, .. folderFlag],

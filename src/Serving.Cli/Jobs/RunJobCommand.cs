@@ -27,7 +27,7 @@ internal sealed class RunJobCommand : Subcommand
         ChildProcess.GiveWay();
         try
         {
-            using var registry = await ModelRegistry.OpenAsync(call.Home);
+            using var registry = await ModelRegistry.OpenAsync(call.Location);
             var folder = new DataFolder(call.Get(dataFolder), registry.Home);
             await new JobRunner(registry, folder, new JobClaim(call.Get(id), call.Get(attempt))).RunAsync();
         }

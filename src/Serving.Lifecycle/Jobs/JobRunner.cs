@@ -19,7 +19,7 @@ public sealed class JobRunner(ModelRegistry registry, DataFolder folder, JobClai
         var job = await registry.Jobs.GetAsync(claim.Id);
         var plan = JobPlan.Of(job);
         var recipe = RecipeReader.Read(plan.Recipe);
-        var main = plan.Upload is { } upload
+        var main = job.Request.Upload is { } upload
             ? new DataContent(plan.Data, await registry.Artifacts.ReadAsync(upload))
             : Read(plan.Data);
         var data = new TrainingData(recipe, main, [.. recipe.OutOfTime.Select(Read)]);

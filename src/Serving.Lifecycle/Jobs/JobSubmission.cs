@@ -87,8 +87,8 @@ public sealed class JobSubmission
         }
 
         var stored = upload is null ? null : await registry.Artifacts.WriteAsync(upload.Bytes, cancellation);
-        var plan = new JobPlan(yaml, data, stored, request.Gate);
-        var job = new NewJob(model, plan.ToJson(), CanMoveProduction, actor) { Schedule = request.Schedule };
+        var plan = new JobPlan(yaml, data, request.Gate).ToJson();
+        var job = new NewJob(model, plan, CanMoveProduction, actor) { Upload = stored, Schedule = request.Schedule };
         return await registry.Jobs.AddAsync(job, maxWaiting, firstAt, cancellation);
     }
 

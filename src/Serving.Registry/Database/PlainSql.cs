@@ -10,7 +10,7 @@ namespace Serving.Registry.Database;
 internal static class PlainSql
 {
     public static long ReadRevision(DbTransaction transaction) =>
-        Query(transaction, """SELECT "Number" FROM "Revision" """, row => row.GetInt64(0)).Single();
+        transaction.Query("""SELECT "Number" FROM "Revision" """, row => row.GetInt64(0)).Single();
 
     public static bool HasUnfinishedJobs(DbTransaction transaction) =>
         HasJobs(transaction, $""" "State" IN ('{JobState.Queued}', '{JobState.Running}') """);
@@ -26,13 +26,13 @@ internal static class PlainSql
     /// <summary>With their versions, tags and aliases.</summary>
     internal static List<ModelRow> ReadModels(DbTransaction transaction)
     {
-        var models = Query(transaction, """SELECT * FROM "Models" """, ToModel);
+        var models = transaction.Query("""SELECT * FROM "Models" """, ToModel);
         var modelsById = models.ToDictionary(model => model.Id);
-        var versions = Query(transaction, """SELECT * FROM "Versions" """, row => ToVersion(row, modelsById));
+        var versions = transaction.Query("""SELECT * FROM "Versions" """, row => ToVersion(row, modelsById));
         var versionsById = versions.ToDictionary(version => version.Id);
-        var tags = Query(transaction, """SELECT * FROM "VersionTags" """, row => ToTag(row, versionsById));
-        var aliases = Query(transaction, """SELECT * FROM "Aliases" """, row => ToAlias(row, versionsById));
-        var modelTags = Query(transaction, """SELECT * FROM "ModelTags" """, row => ToModelTag(row, modelsById));
+        var tags = transaction.Query("""SELECT * FROM "VersionTags" """, row => ToTag(row, versionsById));
+        var aliases = transaction.Query("""SELECT * FROM "Aliases" """, row => ToAlias(row, versionsById));
+        var modelTags = transaction.Query("""SELECT * FROM "ModelTags" """, row => ToModelTag(row, modelsById));
         modelTags.ForEach(tag => tag.Model.Tags.Add(tag));
         versions.ForEach(version => version.Model.Versions.Add(version));
         tags.ForEach(tag => tag.Version.Tags.Add(tag));
@@ -41,10 +41,10 @@ internal static class PlainSql
     }
 
     internal static List<TokenRow> ReadTokens(DbTransaction transaction) =>
-        Query(transaction, """SELECT * FROM "Tokens" ORDER BY "Id" """, ToToken);
+        transaction.Query("""SELECT * FROM "Tokens" ORDER BY "Id" """, ToToken);
 
     private static bool HasJobs(DbTransaction transaction, string condition) =>
-        Query(transaction, $"""SELECT COUNT(*) FROM "Jobs" WHERE {condition}""", row => row.GetInt64(0)).Single() > 0;
+        transaction.Query($"""SELECT COUNT(*) FROM "Jobs" WHERE {condition}""", row => row.GetInt64(0)).Single() > 0;
 
     private static ModelRow ToModel(DbDataReader row) => new()
     {
@@ -119,21 +119,6 @@ internal static class PlainSql
         CreatedAt = row.Time("CreatedAt"),
         CreatedBy = row.Text("CreatedBy")!,
     };
-
-    private static List<T> Query<T>(DbTransaction transaction, string sql, Func<DbDataReader, T> convert)
-    {
-        using var command = transaction.Connection!.CreateCommand();
-        command.Transaction = transaction;
-        command.CommandText = sql;
-        using var reader = command.ExecuteReader();
-        List<T> rows = [];
-        while (reader.Read())
-        {
-            rows.Add(convert(reader));
-        }
-
-        return rows;
-    }
 
     private static int Int32(this DbDataReader row, string column) => row.GetInt32(row.GetOrdinal(column));
 

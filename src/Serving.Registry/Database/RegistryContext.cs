@@ -1,9 +1,10 @@
 using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Query.SqlExpressions;
 
 namespace Serving.Registry.Database;
 
 /// <summary>The schema, for any provider. Times are milliseconds since 1970, as in MLflow.</summary>
-internal sealed class RegistryContext(DbContextOptions<RegistryContext> options) : DbContext(options)
+internal class RegistryContext(DbContextOptions options) : DbContext(options)
 {
     public DbSet<RevisionRow> Revision => Set<RevisionRow>();
 
@@ -27,6 +28,11 @@ internal sealed class RegistryContext(DbContextOptions<RegistryContext> options)
 
     public DbSet<JobRow> Jobs => Set<JobRow>();
 
+    /// <summary>For queries: the text in lower case, in any alphabet.</summary>
+    public static string? Lower(string? text) => throw new NotSupportedException("Only the database runs this.");
+
+    protected virtual SqlExpression WithUnicodeRules(SqlExpression text) => text;
+
     protected override void ConfigureConventions(ModelConfigurationBuilder configurationBuilder)
     {
         configurationBuilder.Properties<Enum>().HaveConversion<string>();
@@ -39,6 +45,8 @@ internal sealed class RegistryContext(DbContextOptions<RegistryContext> options)
         modelBuilder.Entity<ExperimentRow>().HasData(new ExperimentRow { Id = 0, Name = ExperimentStore.DefaultName });
         modelBuilder.Entity<MetricRow>().HasOne<RunRow>().WithMany().HasForeignKey(metric => metric.RunId);
         modelBuilder.Entity<VersionRow>().HasOne<RunRow>().WithMany().HasForeignKey(version => version.RunId);
+        modelBuilder.HasDbFunction(() => Lower(null)).HasTranslation(arguments => new SqlFunctionExpression(
+            "lower", [WithUnicodeRules(arguments[0])], true, [false], typeof(string), arguments[0].TypeMapping));
     }
 }
 

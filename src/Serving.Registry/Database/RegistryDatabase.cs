@@ -1,6 +1,5 @@
 using System.Data.Common;
 using Microsoft.EntityFrameworkCore;
-using Serving.Registry.Database.Sqlite;
 
 namespace Serving.Registry.Database;
 
@@ -8,27 +7,28 @@ namespace Serving.Registry.Database;
 /// Runs each piece of work in a transaction and a context of its own. While the database is busy the work is run
 /// again from the start, so it must have no effect outside the context.
 /// </summary>
-internal sealed class RegistryDatabase(SqliteProvider provider) : IDisposable
+internal sealed class RegistryDatabase(DatabaseProvider provider) : IDisposable
 {
-    private static readonly Retries BusyRetries = new(SqliteProvider.IsBusy, mostRetries: 20, backsOff: false);
+    private readonly Retries busyRetries = new(provider.IsBusy, mostRetries: 20, backsOff: false);
 
     // This process's writers queue here, rather than each blocking a thread on the database's lock.
     private readonly SemaphoreSlim writer = new(1);
 
+    public DatabaseProvider Provider => provider;
+
     public Task MigrateAsync(CancellationToken cancellation) =>
-        RetryAsync(() => Task.FromResult(SqliteMigrator.Migrate(provider)), cancellation);
+        RetryAsync(() => new Migrator(provider).MigrateAsync(cancellation), cancellation);
 
     /// <summary>All of the work's queries see the database as it was at one moment.</summary>
     public Task<T> ReadAsync<T>(Func<RegistryContext, Task<T>> work, CancellationToken cancellation) =>
-        RetryAsync(() => TransactAsync(work, writes: false, cancellation), cancellation);
+        RetryAsync(() => TransactAsync(work, Access.Read, cancellation), cancellation);
 
     /// <summary>As <see cref="ReadAsync"/>, for plain SQL. It does not wait for EF to start.</summary>
     public Task<T> QueryAsync<T>(Func<DbTransaction, T> query, CancellationToken cancellation) => RetryAsync(
-        () =>
+        async () =>
         {
-            using var connection = provider.Connect();
-            using var transaction = SqliteProvider.Begin(connection, writes: false);
-            return Task.FromResult(query(transaction));
+            await using var transaction = await provider.BeginAsync(Access.PlainRead, cancellation);
+            return query(transaction.Inner);
         },
         cancellation);
 
@@ -38,7 +38,7 @@ internal sealed class RegistryDatabase(SqliteProvider provider) : IDisposable
         await writer.WaitAsync(cancellation);
         try
         {
-            return await RetryAsync(() => TransactAsync(work, writes: true, cancellation), cancellation);
+            return await RetryAsync(() => TransactAsync(work, Access.Write, cancellation), cancellation);
         }
         finally
         {
@@ -64,23 +64,21 @@ internal sealed class RegistryDatabase(SqliteProvider provider) : IDisposable
 
     public void Dispose()
     {
-        provider.CloseConnections();
+        provider.Dispose();
         writer.Dispose();
     }
 
     private async Task<T> TransactAsync<T>(
-        Func<RegistryContext, Task<T>> work, bool writes, CancellationToken cancellation)
+        Func<RegistryContext, Task<T>> work, Access access, CancellationToken cancellation)
     {
-        await using var connection = provider.Connect();
-        SqliteProvider.UseStandardTextRules(connection);
-        await using var transaction = SqliteProvider.Begin(connection, writes);
-        await using var context = SqliteProvider.CreateContext(connection);
-        await context.Database.UseTransactionAsync(transaction, cancellation);
+        await using var transaction = await provider.BeginAsync(access, cancellation);
+        await using var context = provider.CreateContext(transaction.Connection);
+        await context.Database.UseTransactionAsync(transaction.Inner, cancellation);
         var result = await work(context);
-        if (writes)
+        if (access == Access.Write)
         {
             await context.SaveChangesAsync(cancellation);
-            await transaction.CommitAsync(CancellationToken.None);
+            await transaction.Inner.CommitAsync(CancellationToken.None);
         }
 
         return result;
@@ -90,11 +88,12 @@ internal sealed class RegistryDatabase(SqliteProvider provider) : IDisposable
     {
         try
         {
-            return await BusyRetries.RunAsync(attempt, cancellation);
+            return await busyRetries.RunAsync(attempt, cancellation);
         }
-        catch (Exception error) when (error.GetBaseException() is DbException cause)
+        catch (Exception error) when (
+            error is not (RegistryException or OperationCanceledException) && provider.Explain(error) is { } failure)
         {
-            throw provider.Explain(cause);
+            throw failure;
         }
     }
 }

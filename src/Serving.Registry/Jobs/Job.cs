@@ -15,6 +15,9 @@ public enum JobState
 /// <param name="Plan">What to do, in a form that the registry does not read.</param>
 public sealed record NewJob(string Model, string Plan, bool CanMoveProduction, string CreatedBy)
 {
+    /// <summary>Its data, if that came with it.</summary>
+    public Artifact? Upload { get; init; }
+
     /// <summary>For a schedule, its cron expression.</summary>
     public string? Schedule { get; init; }
 }

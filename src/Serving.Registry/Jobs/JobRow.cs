@@ -16,6 +16,12 @@ internal sealed class JobRow
 
     public required string Plan { get; init; }
 
+    public string? UploadKey { get; init; }
+
+    public string? UploadSha256 { get; init; }
+
+    public long? UploadSize { get; init; }
+
     public bool CanMoveProduction { get; init; }
 
     public required string CreatedBy { get; init; }
@@ -55,6 +61,9 @@ internal sealed class JobRow
     {
         Model = job.Model,
         Plan = job.Plan,
+        UploadKey = job.Upload?.Key,
+        UploadSha256 = job.Upload?.Sha256,
+        UploadSize = job.Upload?.Size,
         CanMoveProduction = job.CanMoveProduction,
         CreatedBy = job.CreatedBy,
         Schedule = job.Schedule,
@@ -71,7 +80,7 @@ internal sealed class JobRow
     }
 
     public Job ToRecord() =>
-        new(Id, new NewJob(Model, Plan, CanMoveProduction, CreatedBy) { Schedule = Schedule }, State, CreatedAt)
+        new(Id, ToRequest(), State, CreatedAt)
         {
             Attempt = Attempt,
             StartedAt = StartedAt,
@@ -84,4 +93,10 @@ internal sealed class JobRow
             Result = Result,
             Error = Error,
         };
+
+    private NewJob ToRequest() => new(Model, Plan, CanMoveProduction, CreatedBy)
+    {
+        Upload = UploadKey is null ? null : new Artifact(UploadKey, UploadSha256!, UploadSize!.Value),
+        Schedule = Schedule,
+    };
 }

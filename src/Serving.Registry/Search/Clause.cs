@@ -1,5 +1,6 @@
 using System.Linq.Expressions;
 using Microsoft.EntityFrameworkCore;
+using Serving.Registry.Database;
 
 namespace Serving.Registry.Search;
 
@@ -22,8 +23,6 @@ internal sealed record Clause(SearchKey Key, string Operator, object Value, stri
 {
     private const int LongestPattern = 10_000;
 
-    // The analyzers' alternatives to ToLower have no SQL translation.
-#pragma warning disable CA1304, CA1311
     public Expression<Func<string?, bool>> TextTest() => (Operator, Value) switch
     {
         ("=", string value) => text => text == value,
@@ -31,12 +30,12 @@ internal sealed record Clause(SearchKey Key, string Operator, object Value, stri
         ("LIKE" or "ILIKE", string { Length: > LongestPattern }) =>
             throw Refuse($"takes a pattern of at most {LongestPattern} characters"),
         ("LIKE", string pattern) => text => EF.Functions.Like(text, pattern),
-        ("ILIKE", string pattern) => text => EF.Functions.Like(text!.ToLower(), pattern.ToLower()),
+        ("ILIKE", string pattern) =>
+            text => EF.Functions.Like(RegistryContext.Lower(text), RegistryContext.Lower(pattern)),
         ("IN", string[] values) => text => Enumerable.Contains(values, text),
         ("NOT IN", string[] values) => text => text != null && !Enumerable.Contains(values, text),
         _ => throw Refuse("is text: compare it with a quoted string by =, !=, LIKE or ILIKE, or with a list by IN"),
     };
-#pragma warning restore CA1304, CA1311
 
     public Expression<Func<double?, bool>> NumberTest() => Compare<double>(Number);
 

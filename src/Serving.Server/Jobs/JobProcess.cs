@@ -14,7 +14,7 @@ internal sealed class JobProcess : IAsyncDisposable
     private readonly Task<string> errors;
     private readonly int memoryMegabytes;
 
-    public JobProcess(JobOptions options, JobClaim claim)
+    public JobProcess(JobOptions options, RegistryLocation location, JobClaim claim)
     {
         memoryMegabytes = options.MemoryMegabytes;
         var attempt = claim.Attempt.ToString(CultureInfo.InvariantCulture);
@@ -26,6 +26,10 @@ internal sealed class JobProcess : IAsyncDisposable
             RedirectStandardError = true,
         };
         start.Environment.Remove(ServerOptions.AdminTokenVariable);
+
+        // Not as arguments, which every user of the machine can read.
+        start.Environment[RegistryLocation.DatabaseVariable] = location.Database;
+        start.Environment[RegistryLocation.ArtifactsVariable] = location.Artifacts;
 
         // The collector keeps the heap within this, and the rest is for the runtime and for native memory.
         start.Environment["DOTNET_GCHeapHardLimit"] = $"{memoryMegabytes * Megabyte / 4 * 3:X}";

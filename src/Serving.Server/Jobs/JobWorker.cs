@@ -77,7 +77,7 @@ internal sealed class JobWorker(ModelRegistry registry, JobOptions options, ILog
     /// <returns>Why the attempt failed, if it turns out that its job has not ended.</returns>
     private async Task<string> SuperviseAsync(JobClaim claim, CancellationToken stopping)
     {
-        await using var process = new JobProcess(options, claim);
+        await using var process = new JobProcess(options, registry.Location, claim);
         while (await Task.WhenAny(process.Exited, Task.Delay(WatchInterval, CancellationToken.None)) != process.Exited)
         {
             if (process.ExceedsMemory())

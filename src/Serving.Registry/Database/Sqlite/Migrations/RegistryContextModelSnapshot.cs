@@ -273,6 +273,15 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                         .IsRequired()
                         .HasColumnType("TEXT");
 
+                    b.Property<string>("UploadKey")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("UploadSha256")
+                        .HasColumnType("TEXT");
+
+                    b.Property<long?>("UploadSize")
+                        .HasColumnType("INTEGER");
+
                     b.Property<int?>("Version")
                         .HasColumnType("INTEGER");
 

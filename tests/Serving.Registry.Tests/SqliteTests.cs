@@ -4,8 +4,10 @@ using Serving.Registry.Database.Sqlite;
 
 namespace Serving.Registry.Tests;
 
-public sealed class DatabaseTests : RegistryTest
+public sealed class SqliteTests : RegistryTest
 {
+    protected override bool UsesPostgres => false;
+
     [Fact]
     public void TheMigrationsMatchTheModel()
     {
@@ -17,10 +19,10 @@ public sealed class DatabaseTests : RegistryTest
     [InlineData("journal_mode", "wal")]
     [InlineData("synchronous", "2")]
     [InlineData("foreign_keys", "1")]
-    public void ConnectionsAreDurableAndChecked(string pragma, string expected)
+    public async Task ConnectionsAreDurableAndChecked(string pragma, string expected)
     {
-        using var connection = new SqliteProvider(Home.PathOf("registry.db")).Connect();
-        using var command = new SqliteCommand($"PRAGMA {pragma}", connection);
+        await using var transaction = await Registry.Database.Provider.BeginAsync(Database.Access.Write, default);
+        using var command = Database.Commands.Command(transaction.Inner, $"PRAGMA {pragma}");
         Assert.Equal(expected, $"{command.ExecuteScalar()}");
     }
 
@@ -96,20 +98,5 @@ public sealed class DatabaseTests : RegistryTest
         Assert.Equal([Stage.None], await StagesAsync());
         transaction.Commit();
         Assert.True((await write).Changed);
-    }
-
-    [Fact]
-    public async Task TheRevisionGrowsOnlyWithChangesThatAServerFollows()
-    {
-        using var other = await ModelRegistry.OpenAsync(Home.Root);
-        await RegisterAsync(Stage.Production);
-        await Registry.Tokens.IssueAsync("ci", Role.Read, "tester");
-        Assert.Equal(2, await other.GetRevisionAsync());
-
-        await Registry.Stages.PromoteAsync("churn", 1, Stage.Production, "tester");
-        await Registry.Runs.StartAsync("run", "tester");
-        var snapshot = await other.GetSnapshotAsync();
-        Assert.Equal(2, snapshot.Revision);
-        Assert.Equal(Stage.Production, snapshot.GetModel("churn").Versions.Single().Stage);
     }
 }

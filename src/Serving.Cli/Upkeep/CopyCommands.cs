@@ -1,0 +1,88 @@
+using System.CommandLine;
+using Serving.Cli.Output;
+using Serving.Inference;
+using Serving.Inference.Schema;
+using Serving.Registry;
+using Serving.Registry.Copying;
+
+namespace Serving.Cli.Upkeep;
+
+internal sealed class BackupCommand : Subcommand
+{
+    private readonly Argument<string> folder = new("FOLDER") { Description = "A new folder for the backup" };
+
+    public BackupCommand()
+        : base("backup", "Copy the whole registry as it stands, even while it is in use") => Declare(folder);
+
+    protected override async Task RunAsync(Invocation call)
+    {
+        using var registry = await call.OpenHomeAsync();
+        Copies.Report(call, await Backups.WriteAsync(registry, call.Get(folder), Copies.Show, call.Cancellation));
+    }
+}
+
+internal sealed class RestoreCommand : Subcommand
+{
+    private readonly Argument<string> folder = new("FOLDER") { Description = "What 'serving backup' wrote" };
+
+    public RestoreCommand()
+        : base("restore", "Fill a new home, or an empty database, from a backup") => Declare(folder);
+
+    protected override async Task RunAsync(Invocation call) => Copies.Report(
+        call, await Backups.RestoreAsync(call.Get(folder), call.Location, Copies.Show, call.Cancellation));
+}
+
+internal sealed class MigrateCommand() : Subcommand("migrate", "Copy the home to --database and --artifacts")
+{
+    protected override async Task RunAsync(Invocation call)
+    {
+        var location = call.Location;
+        if (location is { Database: null, Artifacts: null })
+        {
+            throw new UsageException("Say where to copy the home, with --database, --artifacts or both.");
+        }
+
+        using var source = await call.OpenHomeAsync(new RegistryLocation(location.Home));
+        using var target = await call.OpenOrCreateHomeAsync();
+        var revision = await source.GetRevisionAsync(call.Cancellation);
+        var copy = new RegistryCopy(source, target)
+        {
+            CopiesRows = location.Database is not null,
+            CopiesFiles = location.Artifacts is not null,
+            Progress = Copies.Show,
+        };
+        var report = await copy.RunAsync(call.Cancellation);
+        if (await source.GetRevisionAsync(call.Cancellation) != revision)
+        {
+            Terminal.Warn(["The home changed meanwhile, and the copy lacks that. Stop its servers, and copy it anew."]);
+        }
+
+        Copies.Report(call, report);
+    }
+}
+
+file static class Copies
+{
+    private const int FilesBetweenNotes = 500;
+
+    public static void Show(int done, int files)
+    {
+        if (done % FilesBetweenNotes == 0)
+        {
+            Terminal.Note($"Copied {done:N0} of {files:N0} files.");
+        }
+    }
+
+    public static void Report(Invocation call, CopyReport report)
+    {
+        call.Report(report, () => Terminal.Write(
+            $"Copied and verified {UserText.Count(report.Rows, "row")} and {UserText.Count(report.Files, "file")} " +
+            $"({UserText.Count(report.Bytes, "byte")})."));
+        if (report.Damaged.Count > 0)
+        {
+            Terminal.Warn(report.Damaged);
+            throw new InvalidInputException(
+                $"The source has lost {UserText.Count(report.Damaged.Count, "file")}. The copy has everything else.");
+        }
+    }
+}

@@ -1,0 +1,23 @@
+namespace Serving.Registry;
+
+/// <summary>Where a registry is kept.</summary>
+/// <param name="Home">A local folder. It holds whichever of the database and the artifacts are not elsewhere.</param>
+public sealed record RegistryLocation(string Home)
+{
+    public const string DatabaseVariable = "SERVING_DATABASE";
+    public const string ArtifactsVariable = "SERVING_ARTIFACTS";
+
+    /// <summary>A PostgreSQL URL or connection string. Null for SQLite in the home.</summary>
+    public string? Database { get; init; }
+
+    /// <summary>The URL of an artifact store. Null for a folder in the home.</summary>
+    public string? Artifacts { get; init; }
+
+    /// <summary>False when opening it would only create an empty one.</summary>
+    public bool MayExist => Database is not null || Path.Exists(Home);
+
+    internal string SqlitePath => Path.Combine(Path.GetFullPath(Home), "registry.db");
+
+    /// <summary>Leaves out the URLs, which may hold passwords.</summary>
+    public override string ToString() => Home;
+}

@@ -200,6 +200,29 @@ public sealed class FormatTests : IDisposable
         Assert.Contains("row 3", Assert.Single(table.Warnings));
     }
 
+    [Theory]
+    [InlineData(3)]
+    [InlineData(5)]
+    [InlineData(9)]
+    public void TextInAnEncodingForNumbersIsRefusedUnread(int encoding)
+    {
+        // In the page's header, the count of 1 comes before the encoding, which is plain.
+        var file = File.ReadAllBytes(folder.Save("a\nabcdefghijklmnopqrstuvwxyz\n", "a.parquet"));
+        file[file.AsSpan().IndexOf<byte>([0x2C, 0x15, 2, 0x15, 0]) + 4] = (byte)(2 * encoding);
+        var error = Record.Exception(() => TableFile.Read(file, new()));
+        Assert.Contains("not one for its type", error?.InnerException?.Message);
+    }
+
+    [Fact]
+    public void APageHeaderWithAMistypedFieldIsRefusedUnread()
+    {
+        // The statistics' first field, the text "a", becomes a number and a truth.
+        var file = File.ReadAllBytes(folder.Save("x\na\n", "a.parquet"));
+        new byte[] { 0x15, 2, 0x91 }.CopyTo(file, file.AsSpan().IndexOf<byte>([0x1C, 0x18, 1, (byte)'a']) + 1);
+        var error = Record.Exception(() => TableFile.Read(file, new()));
+        Assert.Contains("wrong type", error?.InnerException?.Message);
+    }
+
     [Fact]
     public void ASnappyPageTakesNoMemoryOnItsWord()
     {

@@ -1,5 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
+using Encodings = Parquet.Meta.Encoding;
+using Types = Parquet.Meta.Type;
 
 namespace Serving.Formats.Spark.Storage;
 
@@ -20,6 +22,17 @@ internal static class ParquetGuard
     // The parts of the footer that are needed to read the values.
     private static readonly Dictionary<int, object> ColumnMetaData =
         Shape([1, 4, 5, 6, 7, 9, 11], (2, ListOf(0L)), (3, ListOf("")));
+
+    // Parquet.Net reads a field by its number alone, so one of another type would show it another header than ours.
+    private static readonly Dictionary<int, object> Statistics =
+        Shape([3, 4, 9], (1, ""), (2, ""), (5, ""), (6, ""), (7, true), (8, true));
+
+    private static readonly Dictionary<int, object> PageHeader = Shape(
+        [1, 2, 3, 4],
+        (5, Shape([1, 2, 3, 4], (5, Statistics))),
+        (6, Shape([])),
+        (7, Shape([1, 2], (3, true))),
+        (8, Shape([1, 2, 3, 4, 5, 6], (7, true), (8, Statistics))));
 
     private static ReadOnlySpan<byte> Magic => "PAR1"u8;
 
@@ -59,8 +72,11 @@ internal static class ParquetGuard
         CheckDepth(footer.Structs(2));
         var chunks = footer.Structs(4).SelectMany(group => group.Structs(1)).Select(chunk => chunk.Struct(3)!);
         source.Position = 0;
-        foreach (var chunk in chunks)
+        var types = footer.Structs(2).Skip(1).Where(element => element.Integer(5) is null or 0)
+            .Select(element => element.Integer(1)).ToList();
+        foreach (var (index, chunk) in chunks.Index())
         {
+            Damage.Unless(chunk.Integer(1) == types[index % types.Count], "A column has two types.");
             CheckPages(reader, chunk, Math.Min(mostValues, 1 << 30));
         }
 
@@ -113,9 +129,13 @@ internal static class ParquetGuard
             Damage.Unless(start >= reader.BaseStream.Position, "Two columns share a page.");
             reader.BaseStream.Position = start;
             var header = ThriftStruct.Read(reader);
+            Damage.Unless(header.Fits(PageHeader), "A page's header has a field of the wrong type.");
             Bounded(header.Integer(2));
             Bounded(header.Struct(7)?.Integer(1) ?? 0);
             unread -= Bounded((header.Struct(5) ?? header.Struct(8))?.Integer(1) ?? 0);
+            Damage.Unless(
+                Suits(header.Struct(5)?.Integer(2), chunk) && Suits(header.Struct(8)?.Integer(4), chunk),
+                "A page's encoding is not one for its type.");
             var length = (int)Bounded(header.Integer(3));
             var end = reader.BaseStream.Position + length;
             Damage.Unless(end <= reader.BaseStream.Length, "A page is cut short.");
@@ -126,6 +146,20 @@ internal static class ParquetGuard
             reader.BaseStream.Position = end;
         }
     }
+
+    // Parquet.Net casts memory as the encoding says, so a wrong one would write a page's bytes over references.
+    private static bool Suits(long? encoding, ThriftStruct chunk) => (Encodings?)encoding switch
+    {
+        null or Encodings.PLAIN or Encodings.PLAIN_DICTIONARY or Encodings.RLE_DICTIONARY => true,
+        Encodings.RLE => TypeOf(chunk) is Types.BOOLEAN,
+        Encodings.DELTA_BINARY_PACKED => TypeOf(chunk) is Types.INT32 or Types.INT64,
+        Encodings.DELTA_LENGTH_BYTE_ARRAY => TypeOf(chunk) is Types.BYTE_ARRAY,
+        Encodings.DELTA_BYTE_ARRAY => TypeOf(chunk) is Types.BYTE_ARRAY or Types.FIXED_LEN_BYTE_ARRAY,
+        Encodings.BYTE_STREAM_SPLIT => TypeOf(chunk) is Types.INT32 or Types.INT64 or Types.FLOAT or Types.DOUBLE,
+        _ => false,
+    };
+
+    private static Types? TypeOf(ThriftStruct chunk) => (Types?)chunk.Integer(1);
 
     // Snappy allocates the length that its own data starts with. In a version 2 page, that follows the levels.
     private static long SnappyLength(BinaryReader reader, ThriftStruct header, int pageLength)

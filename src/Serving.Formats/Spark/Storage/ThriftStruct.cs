@@ -14,6 +14,7 @@ internal sealed class ThriftStruct
         {
             number = header >> 4 == 0 ? (int)ReadInteger(reader) : number + (header >> 4);
             var type = (ThriftType)(header & 15);
+            Damage.Unless(number is > 0 and <= short.MaxValue && !fields.ContainsKey(number), "A header repeats.");
             fields[number] = type is ThriftType.True or ThriftType.False ? type : ReadValue(reader, type, depth);
         }
     }
@@ -45,6 +46,15 @@ internal sealed class ThriftStruct
     public IEnumerable<ThriftStruct> Structs(int field) => ((List<object>)fields[field]).Cast<ThriftStruct>();
 
     public void Remove(int field) => fields.Remove(field);
+
+    /// <summary>Whether each field has the type of its example. A field that has none must be a single value.</summary>
+    public bool Fits(Dictionary<int, object> shape) => fields.All(field =>
+        (shape.GetValueOrDefault(field.Key), field.Value) switch
+        {
+            (Dictionary<int, object> inner, ThriftStruct value) => value.Fits(inner),
+            (long or null, long) or (string or null, byte[]) or (bool or null, ThriftType) => true,
+            _ => false,
+        });
 
     /// <summary>Writes the fields that a shape names, and no others.</summary>
     /// <param name="shape">For each field, an example of its value: 0L, "", a shape, or an array of one.</param>

@@ -51,7 +51,8 @@ internal static class ServerApplication
             builder.WebHost.UseKestrelHttpsConfiguration();
         }
 
-        ConfigureLogging(builder.Logging);
+        Logs.Configure(builder.Logging);
+        Tracing.AddIfConfigured(builder.Services);
         builder.Services
             .Configure<SocketTransportOptions>(listeners.Configure)
             .AddSingleton<IMemoryPoolFactory<byte>, ConnectionBuffers>()
@@ -144,22 +145,4 @@ internal static class ServerApplication
         services.AddGrpcReflection();
         services.AddHealth();
     }
-
-    private static void ConfigureLogging(ILoggingBuilder logging) => logging
-        .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
-        .AddSimpleConsole(console =>
-        {
-            console.SingleLine = true;
-            console.UseUtcTimestamp = true;
-            console.TimestampFormat = "yyyy-MM-ddTHH:mm:ssZ ";
-        })
-        .SetMinimumLevel(LogLevel.Warning)
-        .AddFilter("Serving", LogLevel.Information)
-
-        // These would log a port in use with a stack trace, and each "not ready yet" as an error.
-        .AddFilter("Microsoft.Extensions.Hosting", LogLevel.None)
-        .AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.None)
-
-        // While this category is on at any level, every request pays for an Activity and a logging scope.
-        .AddFilter("Microsoft.AspNetCore.Hosting.Diagnostics", LogLevel.None);
 }

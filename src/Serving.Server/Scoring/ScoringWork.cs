@@ -37,12 +37,16 @@ internal sealed class ScoringWork(
         return call.Encode(scored);
     }
 
-    /// <summary>Adds the request to its version's metrics, once the reply is whole.</summary>
+    /// <summary>Adds the request to its version's metrics and to any trace, once the reply is whole.</summary>
     public void Count(TimeSpan requestTime)
     {
         var predictions = answer!.Value.Predictions;
         route.Metrics.CountAnswer(
             call.Protocol, predictions.RowCount, predictions.ErrorCount, scoringTime, requestTime);
+        Activity.Current?
+            .SetTag("serving.model", route.Version.Model)
+            .SetTag("serving.version", route.Version.Number)
+            .SetTag("serving.rows", predictions.RowCount);
     }
 
     public void Dispose()

@@ -21,7 +21,7 @@ internal sealed record Fuzzer(int QuickCases, Mutation Mutate)
     // Only keeps a hang from being endless.
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
-    private static readonly int Seed = ChooseSeed();
+    public static int Seed { get; } = ChooseSeed();
 
     public static bool RunsLong => Environment.GetEnvironmentVariable("SERVING_LONG_TESTS") == "1";
 

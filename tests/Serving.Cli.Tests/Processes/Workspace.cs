@@ -29,6 +29,9 @@ internal sealed class Workspace : IDisposable
     /// <summary>Further variables, for processes of their own.</summary>
     public Dictionary<string, string> Variables { get; } = [];
 
+    /// <summary>A command, with its arguments, through which <see cref="Start(string)"/> runs the program.</summary>
+    public string[] Launcher { get; set; } = [];
+
     public string Home => folder.PathOf(".serving");
 
     public string PathOf(string name) => folder.PathOf(name);
@@ -64,8 +67,11 @@ internal sealed class Workspace : IDisposable
 
     public Task<Outcome> ShellAsync(string command) => FinishAsync(Start("bash", ["-c", command]), input: "");
 
-    public Process Start(string arguments) =>
-        Start(Host, [typeof(ServingCommand).Assembly.Location, .. Words(arguments)]);
+    public Process Start(string arguments)
+    {
+        string[] command = [.. Launcher, Host, typeof(ServingCommand).Assembly.Location, .. Words(arguments)];
+        return Start(command[0], command[1..]);
+    }
 
     public void Dispose() => folder.Dispose();
 

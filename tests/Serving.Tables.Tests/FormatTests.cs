@@ -117,6 +117,22 @@ public sealed class FormatTests : IDisposable
         AssertRefused(() => TableFile.Read(folder.PathOf("t")), "_delta_log");
     }
 
+    [Theory]
+    [InlineData("part-1.parquet", "../private/part-0.parquet")]
+    [InlineData("year=2024", "../private")]
+    public void ALinkInAParquetFolderIsRefusedByName(string name, string target)
+    {
+        folder.Save("size\n1", "t/part-0.parquet");
+        folder.Save("size\n2", "private/part-0.parquet");
+        File.CreateSymbolicLink(folder.PathOf("t/_SUCCESS"), target);
+        Directory.CreateSymbolicLink(folder.PathOf("latest"), "t");
+        Assert.Equal("1", Show(TableFile.Read(folder.PathOf("latest"))));
+
+        File.CreateSymbolicLink(folder.PathOf($"t/{name}"), target);
+        AssertRefused(() => TableFile.Read(folder.PathOf("t")), $"'{name}' is a link");
+        AssertRefused(() => DataFile.ReadAll(folder.PathOf("t")), $"'{name}' is a link");
+    }
+
     [Fact]
     public async Task ParquetKeepsItsTypes()
     {

@@ -39,15 +39,17 @@ internal sealed class ModelFolder
 
     public static ModelFolder FromDirectory(string root)
     {
-        var options = new EnumerationOptions { RecurseSubdirectories = true, MaxRecursionDepth = 32 };
-        var found = new DirectoryInfo(root).EnumerateFiles("*", options)
+        var found = FolderFiles.Enumerate(root, skipped: FileAttributes.Hidden | FileAttributes.System)
             .TakeWhile((_, index) => index <= Limits.ArchiveEntries.Value)
             .ToList();
         Limits.ArchiveEntries.RequireOfModel(found.Count);
+        if (found.Find(file => file.IsLink) is { } link)
+        {
+            throw new InvalidModelException(link.WhyNotFollowed);
+        }
+
         Unpacker.RequireWithinLimit(found.Sum(file => (double)file.Length));
-        return new(found.Select(file => KeyValuePair.Create(
-            Path.GetRelativePath(root, file.FullName).Replace(Path.DirectorySeparatorChar, '/'),
-            () => File.ReadAllBytes(file.FullName))));
+        return new(found.Select(file => KeyValuePair.Create(file.Name, () => File.ReadAllBytes(file.FullPath))));
     }
 
     public static ModelFolder FromZip(byte[] zip)

@@ -1,4 +1,5 @@
 using Serving.Inference;
+using Serving.Inference.Files;
 using Serving.Inference.Schema;
 
 namespace Serving.Lifecycle.Jobs;
@@ -53,8 +54,7 @@ public sealed class DataFolder(string? folder, string home)
             throw Refuse(name, "there is no such file in the server's data folder. To upload one, use -F data=@FILE");
         }
 
-        var hasLinks = Directory.Exists(path) && new DirectoryInfo(path)
-            .EnumerateFileSystemInfos("*", SearchOption.AllDirectories).Any(entry => entry.LinkTarget is not null);
+        var hasLinks = Directory.Exists(path) && FolderFiles.Enumerate(path).Any(file => file.IsLink);
         return hasLinks ? throw Refuse(name, "it is a folder with links in it. Replace them with the files") : path;
     }
 

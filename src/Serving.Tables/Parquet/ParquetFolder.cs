@@ -29,8 +29,9 @@ internal static class ParquetFolder
 
     public static List<ParquetLocation> PartsOf(string folder) => Choose(
         $"'{folder}': it is a folder",
-        Directory.EnumerateFiles(folder, "*", SearchOption.AllDirectories).Select(path => new ParquetLocation(
-            Path.GetRelativePath(folder, path).Replace(Path.DirectorySeparatorChar, '/'), () => DataFile.Open(path))));
+        FolderFiles.Enumerate(folder).Select(file => file.IsLink && !IsIgnored(file.Name)
+            ? throw new InvalidInputException($"Cannot read '{folder}': {file.WhyNotFollowed}")
+            : new ParquetLocation(file.Name, () => DataFile.Open(file.FullPath))));
 
     public static List<ParquetLocation> PartsOf(ZipArchive zip) => Choose(
         "the input: it is a zip",
@@ -47,7 +48,7 @@ internal static class ParquetFolder
                 "Write the table out as plain Parquet.");
         }
 
-        return all.FindAll(file => !file.Name.Split('/').Any(IsBookkeeping)) is [_, ..] parts
+        return all.FindAll(file => !IsIgnored(file.Name)) is [_, ..] parts
             ? parts
             : throw new InvalidInputException($"Cannot read {subject} with no Parquet files.");
     }
@@ -57,6 +58,8 @@ internal static class ParquetFolder
         using var packed = entry.Open();
         return DataFile.CopyToTemporary(packed);
     }
+
+    private static bool IsIgnored(string path) => path.Split('/').Any(IsBookkeeping);
 
     // Such as _SUCCESS, _temporary and .part-0.crc.
     private static bool IsBookkeeping(string name) => name is ['.', ..] || (name is ['_', ..] && !name.Contains('='));

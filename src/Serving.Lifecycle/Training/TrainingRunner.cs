@@ -1,4 +1,8 @@
 using System.Text;
+using Serving.Formats;
+using Serving.Inference;
+using Serving.Inference.Files;
+using Serving.Lifecycle.Mlflow;
 using Serving.Lifecycle.Recipes;
 using Serving.Lifecycle.Versions;
 using Serving.Registry;
@@ -86,10 +90,7 @@ public sealed class TrainingRunner(ModelRegistry registry, Recipe recipe, Traini
 
             version = WithTag(version, AlgorithmTag, AlgorithmOf(result));
             version = version with { RunId = run.Id, Source = $"runs:/{run.Id}/{ModelFolder}" };
-            var registered = await new VersionManager(registry).RegisterAsync(version, result.Model, actor);
-            var files = await registry.Files.GetAllAsync(registered.Folder!);
-            await registry.Runs.LogAsync(
-                run.Id, new() { Files = files.ToDictionary(file => $"{ModelFolder}/{file.Key}", file => file.Value) });
+            var registered = await RegisterLastAsync(version, result.Model, run.Id);
             return new(registered, await registry.Runs.FinishAsync(run.Id), result, recipe.Training.Reports);
         }
         catch (RegistryException)
@@ -97,6 +98,21 @@ public sealed class TrainingRunner(ModelRegistry registry, Recipe recipe, Traini
             await registry.Runs.FinishAsync(run.Id, RunStatus.Failed);
             throw;
         }
+    }
+
+    // The version's source is a folder of its run, which must be whole even if this process dies as it registers.
+    private async Task<ModelVersion> RegisterLastAsync(NewVersion version, Model model, string runId)
+    {
+        var modelFile = ModelFile.Write(model);
+        var files = new Dictionary<string, Artifact>
+        {
+            [MlflowManifest.FileName] = await registry.Artifacts.WriteAsync(MlflowManifest.Write(model, runId)),
+            [ModelImporter.BundledModel] = await registry.Artifacts.WriteAsync(modelFile),
+        };
+        await registry.Runs.LogAsync(
+            runId, new() { Files = files.ToDictionary(file => $"{ModelFolder}/{file.Key}", file => file.Value) });
+        return (await new VersionManager(registry).RegisterAsync(version with { Files = files }, modelFile, actor))
+            .Version;
     }
 
     private Dictionary<string, byte[]> WriteFiles(string model, TrainingResult result, TrainingResult[] compared)

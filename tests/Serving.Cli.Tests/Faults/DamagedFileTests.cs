@@ -30,11 +30,12 @@ public sealed class DamagedFileTests : FaultScenario
         (await server.Http.GetAsync("/health/ready")).EnsureSuccessStatusCode();
         Assert.Equal(100, (await server.PriceAsync("sound")).Prediction);
         var listed = (await server.ReadAsync("/v1/models")).Items("models");
+        var size = new Column { Name = "size", Doubles = { 1 } };
         foreach (var (model, cause, _) in Harms)
         {
             (await server.PriceAsync(model)).AssertRefused(503, cause);
             Assert.Contains(cause, listed.Single(entry => (string?)entry["name"] == model).ToJsonString());
-            var request = new ScoreRequest { Model = model, Columns = { new Column { Name = "size", Doubles = { 1 } } } };
+            var request = new ScoreRequest { Model = model, Columns = { size } };
             var refusal = (await Assert.ThrowsAsync<RpcException>(() => server.ScoreAsync(request))).Status;
             Assert.Equal((StatusCode.Unavailable, true), (refusal.StatusCode, refusal.Detail.Contains(cause)));
         }

@@ -94,6 +94,8 @@ public sealed class KillTests : FaultScenario
             succeeded.Select(job => $"{job["id"]} {job["result"]!["version"]}"),
             (await server.VersionsAsync("churn")).Select(version => $"{version["tags"]!["job"]} {version["version"]}"));
         Assert.Empty(await RunningRunsAsync(server));
+        var history = (await server.ReadAsync("/admin/models/churn/history")).Items("changes");
+        Assert.All(history, change => Assert.Equal("admin-token", (string?)change["actor"]));
         foreach (var job in succeeded)
         {
             await VerifyRunAsync(server, job["result"]!);

@@ -78,9 +78,9 @@ internal sealed class MixedTraffic(ServerProcess server)
     {
         var rows = $"size\n{string.Join('\n', Enumerable.Range(first, BatchRows))}";
         var reply = await server.ChangeAsync("POST", Predict, rows);
-        var predictions = reply.Items("predictions");
+        var (version, predictions) = ((int)reply["version"]!, reply.Items("predictions"));
         Assert.Equal(BatchRows, predictions.Length);
-        Assert.All(predictions, (row, index) => Check((int)reply["version"]!, first + index, (double)row["prediction"]!));
+        Assert.All(predictions, (row, index) => Check(version, first + index, (double)row["prediction"]!));
     }
 
     private async Task GrpcAsync(int size)

@@ -25,8 +25,8 @@ public sealed class RivalPromotionTests : FaultScenario
         var promotions = Array.FindAll(history, change => (string?)change["to_stage"] == "Production");
         Assert.Equal((1 + (2 * Rounds), 1 + (4 * Rounds)), (promotions.Length, history.Length));
         var winner = (int)promotions[^1]["version"]!;
-        await EventuallyAsync(async () =>
-            (await first.PriceAsync("price")).Version == winner && (await second.PriceAsync("price")).Version == winner);
+        await EventuallyAsync(async () => (await first.PriceAsync("price")).Version == winner);
+        await EventuallyAsync(async () => (await second.PriceAsync("price")).Version == winner);
         Report($"{2 * Rounds} promotions and {reads.Sum()} reads.");
     }
 

@@ -17,7 +17,8 @@ internal sealed class SmallDisk : IDisposable
     {
         this.holder = holder;
         Home = $"/proc/{holder.Id}/root{workspace.Home}";
-        workspace.Launcher = ["nsenter", $"--target={holder.Id}", "--user", "--mount", "--preserve-credentials", "--wd"];
+        workspace.Launcher =
+            ["nsenter", $"--target={holder.Id}", "--user", "--mount", "--preserve-credentials", "--wd"];
     }
 
     /// <summary>The home as the tests can reach it.</summary>

@@ -14,6 +14,9 @@ public static class Limits
 
     public static Limit RequestRows { get; } = new("SERVING_MAX_REQUEST_ROWS", "row", 1_000_000);
 
+    /// <summary>Explaining a row can take ten milliseconds, where scoring it takes a microsecond.</summary>
+    public static Limit ExplainedRows { get; } = new("SERVING_MAX_EXPLAINED_ROWS", "row", 10_000);
+
     /// <summary>A short request can ask for very many, by giving a wide model many empty rows.</summary>
     public static Limit BatchValues { get; } =
         new("SERVING_MAX_BATCH_VALUES", "value", Math.Min(1 << 28, Memory / 64), Gibibyte);
@@ -46,8 +49,8 @@ public static class Limits
 
     public static IReadOnlyList<Limit> All { get; } =
     [
-        RequestBytes, RequestRows, BatchValues, Columns, JsonDepth, XmlDepth, UnpackedBytes, ArchiveEntries, ModelNodes,
-        FilterLength, ArtifactBytes, Requests, LargeRequests, BytesInFlight,
+        RequestBytes, RequestRows, ExplainedRows, BatchValues, Columns, JsonDepth, XmlDepth, UnpackedBytes,
+        ArchiveEntries, ModelNodes, FilterLength, ArtifactBytes, Requests, LargeRequests, BytesInFlight,
     ];
 
     /// <summary>Reads every variable, so that a mistake in one is reported at the start.</summary>

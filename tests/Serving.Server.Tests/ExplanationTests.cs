@@ -36,6 +36,20 @@ public sealed class ExplanationTests(ServedModels served) : IClassFixture<Served
     }
 
     [Fact]
+    public async Task FewerRowsMayBeExplainedThanScored()
+    {
+        const string Limit = "limit of 10,000 rows. SERVING_MAX_EXPLAINED_ROWS";
+        var tooMany = new ScoreRequest(PriceRequest(new double[10_001])) { Explain = true };
+        var csv = $"size\n{string.Join('\n', new int[10_001])}";
+
+        (await host.PostAsync("/v1/models/price/predict?explain=true", csv)).AssertProblem(400, Limit);
+        Assert.Contains(Limit, (await Record.ExceptionAsync(async () => await host.Grpc.ScoreAsync(tooMany)))?.Message);
+        Assert.Equal(10_001, (await host.Grpc.ScoreAsync(PriceRequest(new double[10_001]))).Values.Count);
+        tooMany.Columns[0].Doubles.RemoveAt(0);
+        Assert.Equal(10_000, (await host.Grpc.ScoreAsync(tooMany)).Explanation.Scores.Count);
+    }
+
+    [Fact]
     public async Task GrpcGivesTheSameBits()
     {
         var row = (await host.PostAsync($"{Churn}&on_error=null", Rows)).Json["predictions"]![0]!["explanation"]!;

@@ -67,6 +67,11 @@ internal sealed class ScoringWork(
             throw InvalidInputException.NoRows();
         }
 
+        if (target.Explains)
+        {
+            Limits.ExplainedRows.RequireOfInput(rows.RowCount, "The request for explanations");
+        }
+
         var started = Stopwatch.GetTimestamp();
         var predictions = scorer.Score(rows, cancellation);
         scoringTime = Stopwatch.GetElapsedTime(started);

@@ -26,6 +26,16 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Information, "Training job {Id} of model '{Model}' is now {State}.")]
     public static partial void JobLeft(this ILogger logger, string id, string model, JobState state);
 
+    // These three changes have no entry in a history, so the log names their caller.
+    [LoggerMessage(LogLevel.Information, "Model '{Model}' was deleted by {Actor}.")]
+    public static partial void ModelDeleted(this ILogger logger, string model, string actor);
+
+    [LoggerMessage(LogLevel.Information, "Model '{Model}' was renamed to '{NewName}' by {Actor}.")]
+    public static partial void ModelRenamed(this ILogger logger, string model, string newName, string actor);
+
+    [LoggerMessage(LogLevel.Information, "Token '{Name}' was revoked by {Actor}.")]
+    public static partial void TokenRevoked(this ILogger logger, string name, string actor);
+
     [LoggerMessage(LogLevel.Warning, "Training jobs are held up. {Reason}")]
     public static partial void JobsHeldUp(this ILogger logger, string reason);
 }

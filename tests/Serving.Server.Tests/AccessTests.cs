@@ -1,4 +1,5 @@
 using System.Net;
+using System.Text;
 using System.Text.RegularExpressions;
 using Grpc.Core;
 using Microsoft.AspNetCore.Http;
@@ -15,6 +16,8 @@ namespace Serving.Server.Tests;
 
 public sealed partial class AccessTests(ServedModels served) : IClassFixture<ServedModels>
 {
+    private const string Admin = TestHost.AdminToken;
+
     private static readonly Dictionary<string, Role?> Roles = new(MlflowRoles.All)
     {
         ["GET /health/live"] = null,
@@ -108,6 +111,64 @@ public sealed partial class AccessTests(ServedModels served) : IClassFixture<Ser
         }
 
         Assert.Empty(host.Log.Lines);
+    }
+
+    [Theory]
+    [InlineData("host", "other.test")]
+    [InlineData("origin", "https://other.test")]
+    public async Task EveryRouteWithARoleRefusesAForeignHeaderEvenFromAnAdmin(string header, string value)
+    {
+        foreach (var route in Roles.Keys.Where(route => Roles[route] is not null))
+        {
+            Assert.Equal((route, 403), (route, await RefusalAsync(served.Host, route, Admin, (header, value))));
+        }
+    }
+
+    [Fact]
+    public async Task EachKindOfChangeIsPutDownToItsTokenAndNoSecretIsLogged()
+    {
+        await using var host = await CreateAsync(Stage.Production, Stage.None, Stage.None);
+        var token = (await host.Registry.Tokens.IssueAsync("release", Role.Admin, "tester")).Secret;
+        await host.StartAsync();
+        async Task ChangeAsync(string method, string path, string body = "")
+        {
+            var content = new StringContent(body, Encoding.UTF8, "application/json");
+            Assert.InRange((int)(await host.SendAsync(new HttpMethod(method), path, content, token)).Status, 200, 204);
+        }
+
+        await ChangeAsync("POST", "/admin/models/price/versions/2/stage", """{"stage":"Production"}""");
+        await ChangeAsync("POST", "/admin/models/price/rollback");
+        await ChangeAsync("PUT", "/admin/models/price/aliases/best", """{"version":3}""");
+        await ChangeAsync("DELETE", "/admin/models/price/aliases/best");
+        await ChangeAsync("PUT", "/admin/models/price/canary", """{"version":3,"share":0.1}""");
+        await ChangeAsync("DELETE", "/admin/models/price/canary");
+        await ChangeAsync("DELETE", "/api/2.0/mlflow/model-versions/delete", """{"name":"price","version":"2"}""");
+        var history = (await host.Registry.Stages.GetHistoryAsync("price")).Skip(1).ToList();
+        await ChangeAsync("POST", "/api/2.0/mlflow/registered-models/rename", """{"name":"price","new_name":"cost"}""");
+        await ChangeAsync("DELETE", "/api/2.0/mlflow/registered-models/delete", """{"name":"cost"}""");
+        await ChangeAsync("DELETE", "/admin/tokens/release");
+
+        Assert.Equal(Enum.GetValues<ChangeKind>(), history.Select(change => change.Kind).Distinct().Order());
+        Assert.All(history, change => Assert.Equal("token:release", change.Actor));
+        Assert.Equal(
+            [
+                "Model 'price' was renamed to 'cost' by token:release.",
+                "Model 'cost' was deleted by token:release.",
+                "Token 'release' was revoked by token:release.",
+            ],
+            host.Log.Lines);
+    }
+
+    [Theory]
+    [InlineData("..%2F..%2Fprice")]
+    [InlineData("%252e%252e")]
+    [InlineData("..%5Cprice")]
+    [InlineData("%EF%BC%8E%EF%BC%8E")]
+    public async Task ANameCannotBeAPath(string name)
+    {
+        var file = new ByteArrayContent(ModelFile.Write(TestModels.Price(1)));
+        var reply = await served.Host.SendAsync(HttpMethod.Post, $"/admin/models/{name}/versions", file);
+        reply.AssertProblem(400, "cannot name a model");
     }
 
     [Fact]
@@ -226,21 +287,28 @@ public sealed partial class AccessTests(ServedModels served) : IClassFixture<Ser
     }
 
     /// <summary>401 or 403, or null when the call got past the access check.</summary>
-    private static async Task<int?> RefusalAsync(TestHost host, string route, string? token)
+    private static async Task<int?> RefusalAsync(
+        TestHost host, string route, string? token, (string Name, string Value)? header = null)
     {
         var (method, path) = (route.Split(' ')[0], Parameter().Replace(route.Split(' ')[1], "1"));
         if (method != "GRPC")
         {
-            var status = (int)(await host.SendAsync(new HttpMethod(method), path, token: token)).Status;
+            var status = (int)(await host.SendAsync(new HttpMethod(method), path, body: null, token, header)).Status;
             return status is 401 or 403 ? status : null;
         }
 
         var bytes = Marshallers.Create(message => message, message => message);
         var names = path.Split('/');
+        Metadata metadata = token is null ? [] : [new("authorization", $"Bearer {token}")];
+        if (header is var (name, value))
+        {
+            metadata.Add(name, value);
+        }
+
         using var call = host.Channel.CreateCallInvoker().AsyncServerStreamingCall(
             new Method<byte[], byte[]>(MethodType.ServerStreaming, names[1], names[2], bytes, bytes),
             host: null,
-            new CallOptions(token is null ? [] : [new("authorization", $"Bearer {token}")]),
+            new CallOptions(metadata),
             []);
         return (await Record.ExceptionAsync(() => call.ResponseStream.MoveNext()) as RpcException)?.StatusCode switch
         {

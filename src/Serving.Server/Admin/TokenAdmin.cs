@@ -34,9 +34,10 @@ internal static class TokenAdmin
     }
 
     private static async Task<NoContent> RevokeAsync(
-        string name, ModelRegistry registry, Router router, CancellationToken cancellation)
+        string name, HttpContext context, Caller caller, ModelRegistry registry, Router router)
     {
-        await registry.Tokens.RevokeAsync(name, cancellation);
+        await registry.Tokens.RevokeAsync(name, context.RequestAborted);
+        context.Service<ILogger<Caller>>().TokenRevoked(name, caller.Name);
         await router.FollowAsync();
         return TypedResults.NoContent();
     }

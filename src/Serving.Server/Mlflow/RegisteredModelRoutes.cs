@@ -1,5 +1,6 @@
 using Serving.Lifecycle.Versions;
 using Serving.Registry;
+using Serving.Server.Access;
 using Serving.Server.Routing;
 
 namespace Serving.Server.Mlflow;
@@ -72,6 +73,7 @@ internal static class RegisteredModelRoutes
     {
         var newName = call.Arguments.Text("new_name");
         var model = await call.Registry.Catalogue.RenameAsync(NameOf(call), newName, call.Cancellation);
+        call.Service<ILogger<Caller>>().ModelRenamed(NameOf(call), newName, call.Caller.Name);
         await call.Service<Router>().CatchUpAsync(newName, call.Cancellation);
         return Reply(model);
     }
@@ -79,6 +81,7 @@ internal static class RegisteredModelRoutes
     private static async Task DeleteAsync(MlflowCall call)
     {
         await call.Registry.Catalogue.DeleteAsync(NameOf(call), call.Cancellation);
+        call.Service<ILogger<Caller>>().ModelDeleted(NameOf(call), call.Caller.Name);
         await call.Service<Router>().FollowAsync();
     }
 

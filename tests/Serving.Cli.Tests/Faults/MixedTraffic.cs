@@ -13,6 +13,9 @@ internal sealed class MixedTraffic(ServerProcess server)
     private const string Predict = "/v1/models/price/predict";
     private const int BatchRows = 2000;
 
+    // The quick form is over in seconds, and leaves the cores to other tests.
+    private static readonly int Slowness = Fuzzer.RunsLong ? 1 : 10;
+
     private readonly ConcurrentDictionary<int, bool> versions = [];
     private long requests;
 
@@ -52,7 +55,7 @@ internal sealed class MixedTraffic(ServerProcess server)
         {
             await send(size);
             Interlocked.Increment(ref requests);
-            await Task.Delay(pause, finished).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(pause * Slowness, finished).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 

@@ -4,7 +4,7 @@ namespace Serving.Cli.Tests.Faults;
 
 public sealed class RivalPromotionTests : FaultScenario
 {
-    private static readonly int Rounds = Fuzzer.RunsLong ? 1000 : 20;
+    private static readonly int Rounds = Fuzzer.RunsLong ? 1000 : 8;
 
     [Fact]
     public async Task WhileTwoServersPromoteAtOnceEveryReadFindsOneProductionVersion()

@@ -31,13 +31,14 @@ internal sealed record Reply(HttpStatusCode Status, string Text)
 /// <summary>The calls that the tests of faults make to a server.</summary>
 internal static class Calls
 {
-    /// <param name="body">Bytes, text, or an object to send as JSON.</param>
+    /// <param name="body">Content, bytes, text, or an object to send as JSON.</param>
     public static async Task<Reply> SendAsync(this ServerProcess server, string method, string path, object? body)
     {
         using var request = new HttpRequestMessage(new HttpMethod(method), path);
         request.Content = body switch
         {
             null => null,
+            HttpContent content => content,
             byte[] bytes => new ByteArrayContent(bytes),
             string text => new StringContent(text),
             _ => JsonContent.Create(body),

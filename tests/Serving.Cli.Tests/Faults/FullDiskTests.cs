@@ -33,10 +33,16 @@ public sealed class FullDiskTests : FaultScenario
 
     private static async Task RefuseChangesAsync(ServerProcess server)
     {
+        using var job = new MultipartFormDataContent
+        {
+            { new StringContent("name: price\ntarget: y"), "recipe" },
+            { new StringContent("x,y\n1,2\n"), "data", "rows.csv" },
+        };
         Reply[] replies =
         [
             await server.UploadAsync("price", PriceModel.File(3), "Production"),
             await server.PromoteAsync("price", 2, "Production"),
+            await server.SendAsync("POST", "/admin/training-jobs", job),
             await server.SendAsync("POST", "/admin/tokens", new { name = "ci", role = "read" }),
             await server.SendAsync("POST", "/api/2.0/mlflow/runs/create", new { experiment_id = "0" }),
         ];

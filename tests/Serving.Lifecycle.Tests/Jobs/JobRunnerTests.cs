@@ -1,6 +1,7 @@
 using System.Text;
 using Serving.Inference;
 using Serving.Lifecycle.Jobs;
+using Serving.Lifecycle.Recipes;
 using Serving.Lifecycle.Training;
 using Serving.Registry;
 
@@ -55,6 +56,21 @@ public sealed class JobRunnerTests : IAsyncLifetime
         Assert.Equal(Stage.Staging, gated.Stage);
         Assert.Contains("has been changed", gated.Gate!.Reason);
         Assert.Contains(path, error.Message);
+    }
+
+    [Fact]
+    public async Task ARunHasItsModelBeforeTheTransactionThatEndsItsJob()
+    {
+        var (recipe, data) = (RecipeReader.Read(Tree), Csv(Rows(1, 100)));
+        var job = await ClaimAsync(Tree, data, gate: false);
+        var dying = new NewVersion("m") { Job = new(job.Claim, _ => throw new OperationCanceledException()) };
+        var runner = new TrainingRunner(registry, recipe, new TrainingData(recipe, data, []), "tester");
+
+        await Assert.ThrowsAsync<OperationCanceledException>(() => runner.TrainAsync(dying, progress: null, default));
+
+        var run = await registry.Runs.GetAsync((await registry.Jobs.GetAsync(job.Id)).RunId!);
+        var files = await registry.Files.GetAllAsync($"{run.Folder}/model");
+        Assert.Equal(["MLmodel", "serving.model"], files.Keys.Order());
     }
 
     [Fact]
@@ -178,11 +194,16 @@ public sealed class JobRunnerTests : IAsyncLifetime
 
     private async Task<JobResult> RunAsync(string? recipe, DataContent data, bool gate = false)
     {
+        var job = await ClaimAsync(recipe, data, gate);
+        await new JobRunner(registry, new DataFolder(null, home.Root), job.Claim).RunAsync();
+        return JobResult.Of(await registry.Jobs.GetAsync(job.Id))!;
+    }
+
+    private async Task<Job> ClaimAsync(string? recipe, DataContent data, bool gate)
+    {
         var folder = new DataFolder(null, home.Root);
         var submission = await JobSubmission.ReadAsync(registry, new JobRequest("m", recipe, Gate: gate), data);
         await submission.SubmitAsync(folder, "tester", maxWaiting: 1);
-        var job = (await registry.Dispatcher.ClaimNextAsync())!;
-        await new JobRunner(registry, folder, job.Claim).RunAsync();
-        return JobResult.Of(await registry.Jobs.GetAsync(job.Id))!;
+        return (await registry.Dispatcher.ClaimNextAsync())!;
     }
 }

@@ -27,6 +27,7 @@ internal sealed class ServingCommand : RootCommand
             return;
         }
 
+        Add(new WorkerCommand());
         Add(new TrainCommand());
         Add(new ImportCommand());
         Add(new ExportCommand());

@@ -30,6 +30,8 @@ public sealed class ModelRegistry : IDisposable
         Tokens = new TokenStore(database);
         Jobs = new JobStore(database);
         Dispatcher = new JobDispatcher(database);
+        TrialOffers = new TrialOffers(database);
+        Workers = new WorkerCluster(database);
     }
 
     public RegistryLocation Location { get; }
@@ -64,6 +66,10 @@ public sealed class ModelRegistry : IDisposable
     public JobStore Jobs { get; }
 
     public JobDispatcher Dispatcher { get; }
+
+    public TrialOffers TrialOffers { get; }
+
+    public WorkerCluster Workers { get; }
 
     internal RegistryDatabase Database { get; }
 

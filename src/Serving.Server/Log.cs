@@ -23,6 +23,18 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Information, "Following the registry again.")]
     public static partial void RegistryRegained(this ILogger logger);
 
+    [LoggerMessage(LogLevel.Information, "Starting attempt {Attempt} at training job {Id} of model '{Model}'.")]
+    public static partial void JobStarted(this ILogger logger, string id, string model, int attempt);
+
+    [LoggerMessage(LogLevel.Information, "Helping with the trials of training job {Id}.")]
+    public static partial void HelpingJob(this ILogger logger, string id);
+
+    [LoggerMessage(LogLevel.Warning, "Cannot help with the trials of training job {Id}. {Reason}")]
+    public static partial void CannotHelpJob(this ILogger logger, string id, string reason);
+
+    [LoggerMessage(LogLevel.Warning, "Without --artifacts, the servers must have this worker's home, {Home}.")]
+    public static partial void ArtifactsInHome(this ILogger logger, string home);
+
     [LoggerMessage(LogLevel.Information, "Training job {Id} of model '{Model}' is now {State}.")]
     public static partial void JobLeft(this ILogger logger, string id, string model, JobState state);
 

@@ -34,7 +34,7 @@ internal sealed class Candidate
         Create(settings);
         searcher = search is null
             ? null
-            : new Searcher(problem, search, algorithm, settings, trial => Create(trial).Learner);
+            : new Searcher(problem, search, algorithm, settings, trial => Create(trial));
         if (problem.Options.ThresholdMetric is not null)
         {
             problem.ValidationFor("Choosing a threshold");

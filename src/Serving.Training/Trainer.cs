@@ -1,6 +1,7 @@
 using Serving.Inference;
 using Serving.Tables;
 using Serving.Training.Data;
+using Serving.Training.Search;
 using Serving.Training.Selection;
 
 namespace Serving.Training;
@@ -9,16 +10,18 @@ namespace Serving.Training;
 public static class Trainer
 {
     /// <param name="outOfTime">Further tables with the same columns, on which the model is only evaluated.</param>
+    /// <param name="sharing">Lets other processes take part in a search.</param>
     /// <exception cref="InvalidInputException">The tables or the options cannot give a model.</exception>
     public static TrainingResult Train(
         Table table,
         TrainingOptions options,
         IProgress<TrainingProgress>? progress = null,
         IReadOnlyList<Table>? outOfTime = null,
+        TrialSharing? sharing = null,
         CancellationToken cancellation = default)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.MaxThreads);
-        var problem = new Problem(table, outOfTime ?? [], options, cancellation);
+        var problem = new Problem(table, outOfTime ?? [], options, cancellation) { Sharing = sharing };
         var whole = new ProgressRange(progress, "", 0, 1);
         if (options.Algorithm == Algorithm.Auto)
         {

@@ -109,13 +109,47 @@ public sealed class JobTests : RegistryTest
     public async Task ThereIsWorkOnlyWhileAJobIsQueuedOrRunning()
     {
         await Registry.Jobs.AddAsync(Plain with { Schedule = "hourly" }, 10, DateTimeOffset.UnixEpoch);
-        Assert.False(await Registry.Dispatcher.HasWorkAsync());
+        Assert.Empty(await Registry.Dispatcher.ListUnfinishedAsync());
         await AddAsync();
-        Assert.True(await Registry.Dispatcher.HasWorkAsync());
+        Assert.Single(await Registry.Dispatcher.ListUnfinishedAsync());
         var claim = await ClaimAsync();
-        Assert.True(await Registry.Dispatcher.HasWorkAsync());
+        Assert.Single(await Registry.Dispatcher.ListUnfinishedAsync());
         await CompleteAsync(claim);
-        Assert.False(await Registry.Dispatcher.HasWorkAsync());
+        Assert.Empty(await Registry.Dispatcher.ListUnfinishedAsync());
+    }
+
+    [Fact]
+    public async Task AWorkerClaimsTheJobItWasGivenAndLeavesTheOthersRunning()
+    {
+        var (older, newer) = (await AddAsync(), await AddAsync());
+        var running = await ClaimAsync();
+
+        var claimed = await Registry.Dispatcher.ClaimAsync(newer.Id);
+        await CompleteAsync(running);
+
+        Assert.Equal(new JobClaim(newer.Id, 1), claimed!.Claim);
+        Assert.Null(await Registry.Dispatcher.ClaimAsync(older.Id));
+    }
+
+    [Fact]
+    public async Task AnOfferOfTrialsIsTakenOnceAndLapsesWithItsRoundOrAttempt()
+    {
+        await AddAsync();
+        var (claim, offers) = (await ClaimAsync(), Registry.TrialOffers);
+        var earlier = await offers.OfferAsync(claim, ["earlier"]);
+        var ids = await offers.OfferAsync(claim, ["a", "b"]);
+        Assert.Equal([claim], await offers.ListOfferersAsync());
+
+        var taken = await Task.WhenAll(Enumerable.Range(0, 3).Select(_ => offers.TakeAsync(claim)));
+        Assert.Equal([null, "a", "b"], taken.Select(offer => offer?.Trials).Order());
+        Assert.Empty(await offers.ListOfferersAsync());
+        Assert.False(await offers.AnswerAsync(earlier[0], "late"));
+        Assert.True(await offers.AnswerAsync(ids[1], "answer"));
+        Assert.Equal(new() { [ids[1]] = "answer" }, await offers.GetAnswersAsync(claim));
+
+        await ClaimAsync();
+        Assert.Empty(await offers.GetAnswersAsync(claim));
+        await FailsAsync(RegistryFailure.Conflict, () => offers.OfferAsync(claim, ["c"]));
     }
 
     private async Task<Job> AddAsync() => (await Registry.Jobs.AddAsync(Plain, maxWaiting: 10))!;

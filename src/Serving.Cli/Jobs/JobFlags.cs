@@ -3,7 +3,7 @@ using Serving.Server.Jobs;
 
 namespace Serving.Cli.Jobs;
 
-/// <summary>The flags of <c>serve</c> that are about training jobs.</summary>
+/// <summary>The flags of <c>serve</c> and <c>worker</c> that are about training jobs.</summary>
 internal sealed class JobFlags
 {
     private static readonly JobOptions Defaults = new();
@@ -24,12 +24,16 @@ internal sealed class JobFlags
         DefaultValueFactory = _ => Defaults.MaxWaiting,
     };
 
-    public Option[] All => [dataFolder, memory, maxQueued];
+    public Option[] All => [.. ForRunning, maxQueued];
+
+    public Option[] ForRunning => [dataFolder, memory];
 
     public static Option<string> DataFolderOption() =>
         new("--data-folder") { Description = "The folder whose files training jobs may name", HelpName = "FOLDER" };
 
-    public JobOptions Read(Invocation call)
+    public JobOptions Read(Invocation call) => ReadForRunning(call) with { MaxWaiting = call.Get(maxQueued) };
+
+    public JobOptions ReadForRunning(Invocation call)
     {
         var folder = call.Get(dataFolder);
         string[] folderFlag = folder is null ? [] : [dataFolder.Name, folder];
@@ -39,7 +43,6 @@ internal sealed class JobFlags
             Command = [.. ThisProgram(), RunJobCommand.CommandName, .. homeFlag, .. folderFlag],
             DataFolder = folder,
             MemoryMegabytes = call.Get(memory),
-            MaxWaiting = call.Get(maxQueued),
         };
     }
 

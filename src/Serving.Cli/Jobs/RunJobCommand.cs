@@ -5,7 +5,7 @@ using Serving.Server.Jobs;
 
 namespace Serving.Cli.Jobs;
 
-/// <summary>The child process of a server. It ignores Ctrl+C, since its server ends it and requeues the job.</summary>
+/// <summary>The child of a server or a worker. It ignores Ctrl+C, since its parent ends it.</summary>
 internal sealed class RunJobCommand : Subcommand
 {
     public const string CommandName = "run-job";
@@ -13,12 +13,13 @@ internal sealed class RunJobCommand : Subcommand
     private readonly Argument<string> id = new("ID");
     private readonly Argument<int> attempt = new("ATTEMPT");
     private readonly Option<string> dataFolder = JobFlags.DataFolderOption();
+    private readonly Option<bool> trials = new(JobOptions.TrialsFlag);
 
     public RunJobCommand()
-        : base(CommandName, "Run one attempt at a training job, for a server")
+        : base(CommandName, "Run one attempt at a training job, for a server or a worker")
     {
         Hidden = true;
-        Declare(id, attempt, dataFolder);
+        Declare(id, attempt, dataFolder, trials);
     }
 
     protected override async Task RunAsync(Invocation call)
@@ -27,9 +28,13 @@ internal sealed class RunJobCommand : Subcommand
         ChildProcess.GiveWay();
         try
         {
-            using var registry = await ModelRegistry.OpenAsync(call.Location);
+            using var registry =
+                await Outages.OutlastAsync(call.Location, () => ModelRegistry.OpenAsync(call.Location));
             var folder = new DataFolder(call.Get(dataFolder), registry.Home);
-            await new JobRunner(registry, folder, new JobClaim(call.Get(id), call.Get(attempt))).RunAsync();
+            var claim = new JobClaim(call.Get(id), call.Get(attempt));
+            await (call.Get(trials)
+                ? new TrialRunner(registry, folder, claim).RunAsync()
+                : new JobRunner(registry, folder, claim).RunAsync());
         }
         catch (Exception error) when (IsOutOfMemory(error))
         {

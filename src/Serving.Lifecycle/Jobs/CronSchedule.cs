@@ -1,6 +1,7 @@
 using Quartz;
 using Serving.Inference;
 using Serving.Inference.Schema;
+using Serving.Registry;
 
 namespace Serving.Lifecycle.Jobs;
 
@@ -8,6 +9,13 @@ namespace Serving.Lifecycle.Jobs;
 public static class CronSchedule
 {
     private const int LongestExpression = 256;
+
+    /// <summary>Queues a job for each schedule that is due: one, however many processes call this.</summary>
+    public static Task QueueDueAsync(ModelRegistry registry, CancellationToken cancellation)
+    {
+        var now = DateTimeOffset.UtcNow;
+        return registry.Dispatcher.QueueDueAsync(now, expression => Next(expression, now), cancellation);
+    }
 
     /// <returns>Null if it is never due again.</returns>
     public static DateTimeOffset? Next(string expression, DateTimeOffset after)

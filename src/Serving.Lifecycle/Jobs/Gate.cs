@@ -54,7 +54,8 @@ internal sealed class Gate(ModelRegistry registry, TableOptions reading, Trainin
             var incumbent = new Incumbent(model, known, [.. data.Files.Select(file => ReadFor(model, file))]);
             return Judge(Comparison.Of(trained, options, [data.Table, .. data.OutOfTime], incumbent), current.Number);
         }
-        catch (Exception error) when (error is InvalidInputException or VersionLoadException or RegistryException)
+        catch (Exception error) when (
+            error is InvalidInputException or VersionLoadException or RegistryException && !Outages.Caused(error))
         {
             return new(false, $"It cannot be compared with version {current.Number}. {error.Message}");
         }

@@ -6,8 +6,13 @@ namespace Serving.Lifecycle.Jobs;
 /// <summary>What a job reports beside its version and its run.</summary>
 /// <param name="Stage">The stage that the version was put in.</param>
 /// <param name="Metrics">Named as in the run. Those that the rows leave undefined are left out.</param>
+/// <param name="SharedTrials">How many trials other workers judged.</param>
 public sealed record JobResult(
-    Stage Stage, IReadOnlyDictionary<string, double> Metrics, IReadOnlyList<string> Warnings, GateVerdict? Gate)
+    Stage Stage,
+    IReadOnlyDictionary<string, double> Metrics,
+    IReadOnlyList<string> Warnings,
+    GateVerdict? Gate,
+    int SharedTrials = 0)
 {
     public static JobResult? Of(Job job) =>
         job.Result is null ? null : JsonSerializer.Deserialize<JobResult>(job.Result);

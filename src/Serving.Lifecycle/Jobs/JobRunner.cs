@@ -1,8 +1,8 @@
-using Serving.Lifecycle.Recipes;
 using Serving.Lifecycle.Training;
 using Serving.Lifecycle.Versions;
 using Serving.Registry;
 using Serving.Training;
+using Serving.Training.Search;
 
 namespace Serving.Lifecycle.Jobs;
 
@@ -16,22 +16,25 @@ public sealed class JobRunner(ModelRegistry registry, DataFolder folder, JobClai
 
     public async Task RunAsync()
     {
-        var job = await registry.Jobs.GetAsync(claim.Id);
-        var plan = JobPlan.Of(job);
-        var recipe = RecipeReader.Read(plan.Recipe);
-        var main = job.Request.Upload is { } upload
-            ? new DataContent(plan.Data, await registry.Artifacts.ReadAsync(upload))
-            : Read(plan.Data);
-        var data = new TrainingData(recipe, main, [.. recipe.OutOfTime.Select(Read)]);
-        var runner = new TrainingRunner(registry, recipe, data, job.Request.CreatedBy);
-        var trained = await FitAsync(runner);
+        var inputs = await JobInputs.ReadAsync(registry, folder, claim.Id);
+        var runner = new TrainingRunner(registry, inputs.Recipe, inputs.Data, inputs.Job.Request.CreatedBy);
+        var sharer = registry.Location.Database is null ? null : new TrialSharer(registry, claim, inputs);
+        var trained = await FitAsync(runner, sharer is null ? null : sharer.Judge);
+        await Outages.OutlastAsync(
+            registry.Location, () => RegisterAsync(inputs, runner, trained, sharer?.SharedTrials ?? 0));
+    }
 
+    private async Task<TrainedVersion> RegisterAsync(
+        JobInputs inputs, TrainingRunner runner, TrainingResult trained, int sharedTrials)
+    {
+        await registry.Dispatcher.ReportAsync(claim, new JobProgress("Registering", 1));
+        var (job, recipe, data) = inputs;
         var stage = recipe.Stage == Stage.Production ? Stage.Production : Stage.Staging;
         var gate = new Gate(registry, recipe.Reading, runner.Options, data);
-        var verdict = plan.Gate ? await gate.JudgeAsync(job.Request.Model, trained) : null;
+        var verdict = JobPlan.Of(job).Gate ? await gate.JudgeAsync(job.Request.Model, trained) : null;
         var metrics = RunDescriptions.Describe(trained, recipe.Reading).Metrics
             .Where(metric => double.IsFinite(metric.Value)).ToDictionary(metric => metric.Key, metric => metric.Value);
-        var result = new JobResult(stage, metrics, [.. data.Warnings, .. trained.Warnings], verdict);
+        var result = new JobResult(stage, metrics, [.. data.Warnings, .. trained.Warnings], verdict, sharedTrials);
         var version = new NewVersion(job.Request.Model) { Tags = new Dictionary<string, string> { [JobTag] = job.Id } };
         var isBound = verdict?.Promoted ?? stage == Stage.Production;
         if (isBound && await runner.FindRefusalAsync(version, trained) is { } refusal)
@@ -40,7 +43,7 @@ public sealed class JobRunner(ModelRegistry registry, DataFolder folder, JobClai
         }
 
         var completion = new JobCompletion(claim, production => Gate.Settle(result, production).ToOutcome());
-        await runner.RegisterAsync(version with { Job = completion }, trained);
+        return await runner.RegisterAsync(version with { Job = completion }, trained);
     }
 
     private static JobResult HoldBack(JobResult result, BreakingChangeException refusal)
@@ -54,23 +57,19 @@ public sealed class JobRunner(ModelRegistry registry, DataFolder folder, JobClai
         };
     }
 
-    private DataContent Read(string name) => DataContent.Read(folder.Locate(name));
-
-    private async Task<TrainingResult> FitAsync(TrainingRunner runner)
+    private async Task<TrainingResult> FitAsync(TrainingRunner runner, TrialSharing? sharing)
     {
         var progress = new LatestProgress();
-        var fitting = runner.FitAsync(progress, CancellationToken.None);
+        var fitting = runner.FitAsync(progress, sharing, CancellationToken.None);
         while (await Task.WhenAny(fitting, Task.Delay(ProgressInterval)) != fitting)
         {
             if (progress.Take() is { } latest)
             {
-                await registry.Dispatcher.ReportAsync(claim, latest);
+                await Outages.OrElseAsync(registry.Dispatcher.ReportAsync(claim, latest), false);
             }
         }
 
-        var trained = await fitting;
-        await registry.Dispatcher.ReportAsync(claim, new JobProgress("Registering", 1));
-        return trained;
+        return await fitting;
     }
 
     private sealed class LatestProgress : IProgress<TrainingProgress>

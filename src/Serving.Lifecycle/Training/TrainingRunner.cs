@@ -8,6 +8,7 @@ using Serving.Lifecycle.Versions;
 using Serving.Registry;
 using Serving.Training;
 using Serving.Training.Reports;
+using Serving.Training.Search;
 
 namespace Serving.Lifecycle.Training;
 
@@ -33,7 +34,7 @@ public sealed class TrainingRunner(ModelRegistry registry, Recipe recipe, Traini
     private readonly DateTimeOffset startedAt = DateTimeOffset.UtcNow;
     private RunLog? storedData;
 
-    internal TrainingOptions Options => recipe.Training with { Keep = recipe.Reading.Include };
+    internal TrainingOptions Options => OptionsOf(recipe);
 
     /// <summary>Nothing is stored until the models exist, so bad input or a cancellation leaves no trace.</summary>
     /// <returns>The version, and after it the challenger if there is one. Only the first is staged.</returns>
@@ -41,7 +42,7 @@ public sealed class TrainingRunner(ModelRegistry registry, Recipe recipe, Traini
         NewVersion version, IProgress<TrainingProgress>? progress, CancellationToken cancellation)
     {
         Names.CheckModel(version.Model);
-        var result = await FitAsync(progress, cancellation);
+        var result = await FitAsync(progress, sharing: null, cancellation);
         cancellation.ThrowIfCancellationRequested();
         var refusal = version.Stage == Stage.Production ? await FindRefusalAsync(version, result) : null;
         var unstaged = version with { Stage = Stage.None };
@@ -61,8 +62,11 @@ public sealed class TrainingRunner(ModelRegistry registry, Recipe recipe, Traini
             : await new CompatibilityCheck(registry)
                 .FindRefusalAsync(version.Model, VersionSelector.Production, result.Model, CancellationToken.None);
 
-    internal Task<TrainingResult> FitAsync(IProgress<TrainingProgress>? progress, CancellationToken cancellation) =>
-        Task.Run(() => Trainer.Train(data.Table, Options, progress, data.OutOfTime, cancellation), cancellation);
+    internal Task<TrainingResult> FitAsync(
+        IProgress<TrainingProgress>? progress, TrialSharing? sharing, CancellationToken cancellation) => Task.Run(
+        () => Trainer.Train(data.Table, Options, progress, data.OutOfTime, sharing, cancellation), cancellation);
+
+    internal static TrainingOptions OptionsOf(Recipe recipe) => recipe.Training with { Keep = recipe.Reading.Include };
 
     /// <summary>Registers one version. A job's challenger is only recorded, like the other algorithms.</summary>
     internal Task<TrainedVersion> RegisterAsync(NewVersion version, TrainingResult result) =>

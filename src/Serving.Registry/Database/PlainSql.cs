@@ -12,11 +12,19 @@ internal static class PlainSql
     public static long ReadRevision(DbTransaction transaction) =>
         transaction.Query("""SELECT "Number" FROM "Revision" """, row => row.GetInt64(0)).Single();
 
-    public static bool HasUnfinishedJobs(DbTransaction transaction) =>
-        HasJobs(transaction, $""" "State" IN ('{JobState.Queued}', '{JobState.Running}') """);
+    public static List<(string Id, DateTimeOffset CreatedAt)> ReadUnfinishedJobs(DbTransaction transaction) =>
+        transaction.Query(
+            $"""
+            SELECT "Id", "CreatedAt" FROM "Jobs" WHERE "State" IN ('{JobState.Queued}', '{JobState.Running}')
+            ORDER BY "Position"
+            """,
+            row => (row.Text("Id")!, row.Time("CreatedAt")));
 
-    public static bool HasDueSchedules(DbTransaction transaction, DateTimeOffset now) =>
-        HasJobs(transaction, $""" "State" = '{JobState.Scheduled}' AND "NextAt" <= {now.ToUnixTimeMilliseconds()} """);
+    public static int CountRunningJobs(DbTransaction transaction) =>
+        CountJobs(transaction, $""" "State" = '{JobState.Running}' """);
+
+    public static bool HasDueSchedules(DbTransaction transaction, DateTimeOffset now) => CountJobs(
+        transaction, $""" "State" = '{JobState.Scheduled}' AND "NextAt" <= {now.ToUnixTimeMilliseconds()} """) > 0;
 
     public static RegistrySnapshot ReadSnapshot(DbTransaction transaction) => new(
         ReadRevision(transaction),
@@ -43,8 +51,8 @@ internal static class PlainSql
     internal static List<TokenRow> ReadTokens(DbTransaction transaction) =>
         transaction.Query("""SELECT * FROM "Tokens" ORDER BY "Id" """, ToToken);
 
-    private static bool HasJobs(DbTransaction transaction, string condition) =>
-        transaction.Query($"""SELECT COUNT(*) FROM "Jobs" WHERE {condition}""", row => row.GetInt64(0)).Single() > 0;
+    private static int CountJobs(DbTransaction transaction, string condition) =>
+        (int)transaction.Query($"""SELECT COUNT(*) FROM "Jobs" WHERE {condition}""", row => row.GetInt64(0)).Single();
 
     private static ModelRow ToModel(DbDataReader row) => new()
     {

@@ -28,6 +28,8 @@ internal class RegistryContext(DbContextOptions options) : DbContext(options)
 
     public DbSet<JobRow> Jobs => Set<JobRow>();
 
+    public DbSet<TrialOfferRow> TrialOffers => Set<TrialOfferRow>();
+
     /// <summary>For queries: the text in lower case, in any alphabet.</summary>
     public static string? Lower(string? text) => throw new NotSupportedException("Only the database runs this.");
 

@@ -13,9 +13,9 @@ public sealed class JobDispatcher
 
     internal JobDispatcher(RegistryDatabase database) => this.database = database;
 
-    /// <summary>Whether any job is queued or running. Cheap to poll.</summary>
-    public Task<bool> HasWorkAsync(CancellationToken cancellation = default) =>
-        database.QueryAsync(PlainSql.HasUnfinishedJobs, cancellation);
+    /// <summary>The jobs that are queued or running, oldest first. Cheap to poll.</summary>
+    public Task<List<(string Id, DateTimeOffset CreatedAt)>> ListUnfinishedAsync(
+        CancellationToken cancellation = default) => database.QueryAsync(PlainSql.ReadUnfinishedJobs, cancellation);
 
     /// <summary>
     /// Starts the oldest unfinished job. The caller must know that nobody else is running one: a job that is marked
@@ -27,27 +27,25 @@ public sealed class JobDispatcher
             {
                 foreach (var row in await Unfinished(context).OrderBy(job => job.Position).ToListAsync(cancellation))
                 {
-                    await EndRunAsync(context, row, RunStatus.Killed);
-                    if (row.State == JobState.Running && ++row.Interruptions >= MostInterruptions)
+                    if (await StartAsync(context, row, runner: "server") is { } job)
                     {
-                        row.End(
-                            JobState.Failed,
-                            $"The server died {MostInterruptions} times while running this job. Submit it again.");
-                        continue;
+                        return job;
                     }
-
-                    row.State = JobState.Running;
-                    row.Attempt++;
-                    row.StartedAt = Timestamps.Now();
-                    (row.Activity, row.Fraction) = ("Reading the data", 0);
-                    return row.ToRecord();
                 }
 
                 return null;
             },
             cancellation);
 
-    public Task ReportAsync(JobClaim claim, JobProgress progress) =>
+    /// <summary>As <see cref="ClaimNextAsync"/>, for a job that nobody else is running. Null if it has ended.</summary>
+    public Task<Job?> ClaimAsync(string id, CancellationToken cancellation = default) =>
+        database.WriteAsync(
+            async context => await Unfinished(context).SingleOrDefaultAsync(job => job.Id == id, cancellation)
+                is { } row ? await StartAsync(context, row, runner: "worker") : null,
+            cancellation);
+
+    /// <returns>False if the claim has lapsed.</returns>
+    public Task<bool> ReportAsync(JobClaim claim, JobProgress progress) =>
         ChangeAsync(claim, row => (row.Activity, row.Fraction) = progress);
 
     public Task FailAsync(JobClaim claim, string error) => ChangeAsync(claim, row => row.End(JobState.Failed, error));
@@ -98,22 +96,49 @@ public sealed class JobDispatcher
         row.End(JobState.Succeeded);
         (row.Version, row.RunId, row.Result) = (version.Number, version.RunId, outcome.Result);
         (row.Activity, row.Fraction) = ("Done", 1);
-        await EndRunAsync(context, row, RunStatus.Finished);
+        await CloseAsync(context, row, RunStatus.Finished);
         return outcome.Stage;
     }
 
-    /// <summary>Ends the run of the job's last attempt, if it has one that is still running.</summary>
-    internal static async Task EndRunAsync(RegistryContext context, JobRow job, RunStatus status)
+    /// <summary>Ends what the job's last attempt has open: its offers of trials, and its run.</summary>
+    internal static async Task CloseAsync(RegistryContext context, JobRow job, RunStatus status)
     {
+        await context.TrialOffers.Where(offer => offer.JobId == job.Id).ExecuteDeleteAsync();
         if (job.RunId is { } id && await context.Runs.FindAsync(id) is { Status: RunStatus.Running } run)
         {
             (run.Status, run.EndedAt) = (status, Timestamps.Now());
         }
     }
 
+    /// <summary>Gives the job a new run, in place of any that an outage left unfinished.</summary>
+    internal static async Task AttachRunAsync(RegistryContext context, JobClaim claim, string runId)
+    {
+        var row = await GetAsync(context, claim);
+        await CloseAsync(context, row, RunStatus.Killed);
+        row.RunId = runId;
+    }
+
     internal static async Task<JobRow> GetAsync(RegistryContext context, JobClaim claim) =>
         await FindAsync(context, claim) ?? throw RegistryException.Conflict(
             $"Job {claim.Id} was cancelled or started again, so this attempt registers nothing.");
+
+    private static async Task<Job?> StartAsync(RegistryContext context, JobRow row, string runner)
+    {
+        await CloseAsync(context, row, RunStatus.Killed);
+        if (row.State == JobState.Running && ++row.Interruptions >= MostInterruptions)
+        {
+            row.End(
+                JobState.Failed,
+                $"The {runner} died {MostInterruptions} times while running this job. Submit it again.");
+            return null;
+        }
+
+        row.State = JobState.Running;
+        row.Attempt++;
+        row.StartedAt = Timestamps.Now();
+        (row.Activity, row.Fraction) = ("Reading the data", 0);
+        return row.ToRecord();
+    }
 
     private static IQueryable<JobRow> Unfinished(RegistryContext context) =>
         context.Jobs.Where(job => job.State == JobState.Queued || job.State == JobState.Running);
@@ -122,21 +147,21 @@ public sealed class JobDispatcher
         context.Jobs.SingleOrDefaultAsync(
             job => job.Id == claim.Id && job.Attempt == claim.Attempt && job.State == JobState.Running);
 
-    private Task<JobRow?> ChangeAsync(JobClaim claim, Action<JobRow> change) => database.WriteAsync(
+    private Task<bool> ChangeAsync(JobClaim claim, Action<JobRow> change) => database.WriteAsync(
         async context =>
         {
             if (await FindAsync(context, claim) is not { } row)
             {
-                return null;
+                return false;
             }
 
             change(row);
             if (row.State != JobState.Running)
             {
-                await EndRunAsync(context, row, RunStatus.Killed);
+                await CloseAsync(context, row, RunStatus.Killed);
             }
 
-            return row;
+            return true;
         },
         CancellationToken.None);
 }

@@ -38,7 +38,7 @@ internal sealed class JobRow
 
     public int Attempt { get; set; }
 
-    /// <summary>How many attempts ended with the death of their server.</summary>
+    /// <summary>How many attempts ended with the death of their server or worker.</summary>
     public int Interruptions { get; set; }
 
     public DateTimeOffset? StartedAt { get; set; }

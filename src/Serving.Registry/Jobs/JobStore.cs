@@ -69,7 +69,7 @@ public sealed class JobStore
                 foreach (var job in open)
                 {
                     job.End(JobState.Cancelled);
-                    await JobDispatcher.EndRunAsync(context, job, RunStatus.Killed);
+                    await JobDispatcher.CloseAsync(context, job, RunStatus.Killed);
                 }
 
                 return row.ToRecord();

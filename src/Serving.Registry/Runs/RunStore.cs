@@ -31,7 +31,7 @@ public sealed class RunStore
                 var run = AddRun(context, row, name, user, startedAt ?? DateTimeOffset.UtcNow);
                 if (job is not null)
                 {
-                    (await JobDispatcher.GetAsync(context, job)).RunId = run.Id;
+                    await JobDispatcher.AttachRunAsync(context, job, run.Id);
                 }
 
                 return run.ToRecord();

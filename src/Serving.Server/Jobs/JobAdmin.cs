@@ -34,19 +34,21 @@ internal static class JobAdmin
         var submission = await JobSubmission.ReadAsync(registry, request, upload, context.RequestAborted);
         caller.RequireRightToChange(submission.CanMoveProduction ? Stage.Production : Stage.Staging);
         var folder = new DataFolder(options.Jobs.DataFolder, registry.Home);
+        var lacksWorkers = await LacksWorkersAsync(registry, context.RequestAborted);
         var job = await submission.SubmitAsync(folder, caller.Name, options.Jobs.MaxWaiting, context.RequestAborted)
             ?? throw new RequestException(
                 StatusCodes.Status429TooManyRequests,
                 $"The queue is at its limit of {options.Jobs.MaxWaiting}, schedules included. Try later, cancel a " +
                 "job, or start the server with a larger --max-queued-jobs.");
-        return TypedResults.Accepted($"/admin/training-jobs/{job.Id}", JobReply.From(job));
+        return TypedResults.Accepted($"/admin/training-jobs/{job.Id}", JobReply.From(job, lacksWorkers));
     }
 
     private static async Task<JobList> ListAsync(HttpContext context, ModelRegistry registry)
     {
         var scheduleId = (string?)context.Request.Query["schedule_id"];
         var jobs = await registry.Jobs.ListAsync(MostEndedListed, scheduleId, context.RequestAborted);
-        return new JobList([.. jobs.Select(JobReply.From)]);
+        var lacksWorkers = await LacksWorkersAsync(registry, context.RequestAborted);
+        return new JobList([.. jobs.Select(job => JobReply.From(job, lacksWorkers))]);
     }
 
     private static async Task<JobReply> GetAsync(
@@ -59,7 +61,7 @@ internal static class JobAdmin
             await router.CatchUpAsync(job.Request.Model, cancellation);
         }
 
-        return JobReply.From(job);
+        return JobReply.From(job, await LacksWorkersAsync(registry, cancellation));
     }
 
     private static async Task<JobReply> CancelAsync(
@@ -69,6 +71,9 @@ internal static class JobAdmin
         caller.RequireRightToChange(job.Request.CanMoveProduction ? Stage.Production : Stage.Staging);
         return JobReply.From(await registry.Jobs.CancelAsync(id, cancellation));
     }
+
+    private static async Task<bool> LacksWorkersAsync(ModelRegistry registry, CancellationToken cancellation) =>
+        registry.Location.Database is not null && await registry.Workers.CountAliveAsync(cancellation) == 0;
 
     private static OpenApiSchema Body(string? dataFormat) => new()
     {

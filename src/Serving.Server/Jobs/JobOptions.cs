@@ -1,10 +1,13 @@
 namespace Serving.Server.Jobs;
 
-/// <summary>How a server takes and runs training jobs.</summary>
+/// <summary>How a server or a worker takes and runs training jobs.</summary>
 public sealed record JobOptions
 {
     /// <summary>The exit code by which a job's process says that it ran out of memory.</summary>
     public const int OutOfMemoryExitCode = 3;
+
+    /// <summary>Tells a job's process to work only on the trials of an attempt that another worker runs.</summary>
+    public const string TrialsFlag = "--trials";
 
     private const int LeastMemoryMegabytes = 256;
 

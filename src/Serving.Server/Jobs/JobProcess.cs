@@ -13,14 +13,16 @@ internal sealed class JobProcess : IAsyncDisposable
     private readonly Process process;
     private readonly Task<string> errors;
     private readonly int memoryMegabytes;
+    private readonly string parent;
 
-    public JobProcess(JobOptions options, RegistryLocation location, JobClaim claim)
+    public JobProcess(JobOptions options, RegistryLocation location, JobClaim claim, string[] flags)
     {
         memoryMegabytes = options.MemoryMegabytes;
+        parent = location.Database is null ? "server" : "worker";
         var attempt = claim.Attempt.ToString(CultureInfo.InvariantCulture);
 
         // Nothing is written to its input: the pipe closes when this process dies, however it dies.
-        var start = new ProcessStartInfo(options.Command[0], [.. options.Command.Skip(1), claim.Id, attempt])
+        var start = new ProcessStartInfo(options.Command[0], [.. options.Command.Skip(1), claim.Id, attempt, .. flags])
         {
             RedirectStandardInput = true,
             RedirectStandardError = true,
@@ -41,8 +43,8 @@ internal sealed class JobProcess : IAsyncDisposable
     public Task Exited { get; }
 
     public string MemoryFailure =>
-        $"The job needed more than its {memoryMegabytes} MB of memory. Start the server with a larger --job-memory, " +
-        "or use fewer rows, columns or trees.";
+        $"The job needed more than its {memoryMegabytes} MB of memory. Start the {parent} with a larger " +
+        "--job-memory, or use fewer rows, columns or trees.";
 
     public bool ExceedsMemory()
     {
@@ -58,9 +60,14 @@ internal sealed class JobProcess : IAsyncDisposable
         }
     }
 
-    /// <summary>Why it exited, for when it did so without ending its job.</summary>
-    public async Task<string> ExplainExitAsync()
+    /// <summary>Why it failed, or null if it did not.</summary>
+    public async Task<string?> ExplainExitAsync()
     {
+        if (process.ExitCode == 0)
+        {
+            return null;
+        }
+
         var text = await errors;
         var start = text.LastIndexOf($"\n{ErrorPrefix}", StringComparison.Ordinal) + 1;
         if (text.AsSpan(start).StartsWith(ErrorPrefix))
@@ -74,7 +81,7 @@ internal sealed class JobProcess : IAsyncDisposable
         return outOfMemory
             ? MemoryFailure
             : $"The job's process ended with exit code {process.ExitCode}. If the system killed it for want of " +
-              "memory, start the server with a smaller --job-memory, or give the machine more.";
+              $"memory, start the {parent} with a smaller --job-memory, or give the machine more.";
     }
 
     public async ValueTask DisposeAsync()

@@ -25,7 +25,10 @@ internal sealed record JobReply(string Id, string Model, JobState State, string 
 
     public string? Error { get; init; }
 
-    public static JobReply From(Job job)
+    /// <summary>Why it will wait until somebody acts.</summary>
+    public string? Warning { get; init; }
+
+    public static JobReply From(Job job, bool lacksWorkers = false)
     {
         var plan = JobPlan.Of(job);
         return new(job.Id, job.Request.Model, job.State, plan.Data, plan.Gate, job.Request.CreatedBy)
@@ -40,8 +43,12 @@ internal sealed record JobReply(string Id, string Model, JobState State, string 
             Progress = job.Progress,
             Result = JobResult.Of(job) is { } result
                 ? new(job.Version!.Value, result.Stage, job.RunId!, result.Metrics, result.Warnings, result.Gate)
+                {
+                    SharedTrials = result.SharedTrials > 0 ? result.SharedTrials : null,
+                }
                 : null,
             Error = job.Error,
+            Warning = lacksWorkers && job.EndedAt is null ? "No worker is alive. Start 'serving worker'." : null,
         };
     }
 }
@@ -52,6 +59,9 @@ internal sealed record JobResultReply(
     string RunId,
     IReadOnlyDictionary<string, double> Metrics,
     IReadOnlyList<string> Warnings,
-    GateVerdict? Gate);
+    GateVerdict? Gate)
+{
+    public int? SharedTrials { get; init; }
+}
 
 internal sealed record JobList(IReadOnlyList<JobReply> Jobs);

@@ -4,6 +4,7 @@ using Serving.Inference.Scoring;
 using Serving.Tables;
 using Serving.Training.Evaluation;
 using Serving.Training.Learners;
+using Serving.Training.Search;
 
 namespace Serving.Training.Data;
 
@@ -49,6 +50,8 @@ internal sealed class Problem
     /// <summary>Whether the table is made up, so that defaults which depend on its size mean nothing.</summary>
     public bool IsStandIn { get; init; }
 
+    public TrialSharing? Sharing { get; init; }
+
     public Target Target { get; }
 
     public Decision Decision { get; }
@@ -74,11 +77,19 @@ internal sealed class Problem
     public Dataset DataOf(int[] rows) => Dataset.From(Features.Usable, Target, rows);
 
     /// <summary>Every fit starts from the seed, so it does not matter what was fitted before it.</summary>
-    public Model Fit(Learner learner, Dataset data, Decision decision, int threads, ProgressRange? progress = null)
+    /// <param name="cancellation">In place of <see cref="Cancellation"/>.</param>
+    public Model Fit(
+        Learner learner,
+        Dataset data,
+        Decision decision,
+        int threads,
+        ProgressRange? progress = null,
+        CancellationToken? cancellation = null)
     {
         progress?.Report(0);
         var random = new SeededRandom(Options.Seed);
-        var fitted = learner.Fit(data, new FitContext(random, threads, done => progress?.Report(done), Cancellation));
+        var context = new FitContext(random, threads, done => progress?.Report(done), cancellation ?? Cancellation);
+        var fitted = learner.Fit(data, context);
         progress?.Report(1);
         var builder = new ModelBuilder();
         return builder.Build(decision.OutputFor(fitted(builder, [.. data.Fields.Select(builder.AddInput)])));

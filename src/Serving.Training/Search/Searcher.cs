@@ -3,8 +3,6 @@ using System.Diagnostics;
 using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Training.Data;
-using Serving.Training.Evaluation;
-using Serving.Training.Learners;
 
 namespace Serving.Training.Search;
 
@@ -21,18 +19,21 @@ internal sealed class Searcher
 
     private readonly Problem problem;
     private readonly SearchOptions options;
+    private readonly Algorithm algorithm;
     private readonly IReadOnlyDictionary<string, string> given;
-    private readonly Func<IReadOnlyDictionary<string, string>, Learner> createLearner;
+    private readonly Action<IReadOnlyDictionary<string, string>> check;
     private readonly Proposer proposer;
 
+    /// <param name="check">Throws if the algorithm cannot take these settings.</param>
     public Searcher(
         Problem problem,
         SearchOptions options,
         Algorithm algorithm,
         IReadOnlyDictionary<string, string> given,
-        Func<IReadOnlyDictionary<string, string>, Learner> createLearner)
+        Action<IReadOnlyDictionary<string, string>> check)
     {
-        (this.problem, this.options, this.given, this.createLearner) = (problem, options, given, createLearner);
+        (this.problem, this.options, this.given, this.check) = (problem, options, given, check);
+        this.algorithm = algorithm;
         var ranges = options.RangesFor(algorithm, given);
         Validate(ranges);
         proposer = new Proposer(options.Method, ranges, new SeededRandom(problem.Options.Seed).Fork());
@@ -43,12 +44,12 @@ internal sealed class Searcher
         var budget = options.Trials ?? (options.Method == SearchMethod.Grid ? proposer.GridPointsLeft
             : options.Time is null ? DefaultTrials : MostTrials);
         var clock = Stopwatch.StartNew();
-        var folds = MakeFolds();
+        var judge = new TrialJudge(problem);
         var done = new List<(double[] Position, Trial Trial)>();
         progress.Report(0);
         while (Propose(done, Math.Min(RoundSize, budget - done.Count)) is { Length: > 0 } round)
         {
-            foreach (var (proposal, value) in round.Zip(Judge(round, folds)))
+            foreach (var (proposal, value) in round.Zip(Judge(round, judge)))
             {
                 done.Add((proposal.Position, new Trial(done.Count + 1, proposal.Settings, value)));
             }
@@ -91,27 +92,13 @@ internal sealed class Searcher
         foreach (var (range, position) in ranges.SelectMany(range => range.Grid, ValueTuple.Create))
         {
             var trial = ranges.ToDictionary(other => other.Name, other => other.ValueAt(other == range ? position : 0));
-            createLearner(trial.Concat(given).ToDictionary());
+            check(trial.Concat(given).ToDictionary());
         }
 
         if (options.Folds is null)
         {
             problem.ValidationFor("A search without folds");
         }
-    }
-
-    private (Dataset Data, Sample HeldOut)[] MakeFolds()
-    {
-        if (options.Folds is not { } count)
-        {
-            return [(problem.TrainingData, problem.ValidationFor("A search without folds"))];
-        }
-
-        var train = problem.Samples[0].Rows;
-        int[] InTable(int[] rows) => Array.ConvertAll(rows, row => train[row]);
-        return Array.ConvertAll(
-            RowSplits.Folds(problem.TrainingData, count, new SeededRandom(problem.Options.Seed)),
-            fold => (problem.DataOf(InTable(fold.Training)), problem.SampleOf("fold", InTable(fold.HeldOut))));
     }
 
     private Proposal[] Propose(List<(double[] Position, Trial Trial)> done, int count)
@@ -121,19 +108,10 @@ internal sealed class Searcher
         return [.. Enumerable.Range(0, count).Select(_ => proposer.Next(ranked)).OfType<Proposal>()];
     }
 
-    /// <summary>Each proposal's mean over the folds in which the metric is defined.</summary>
-    private IEnumerable<double> Judge(Proposal[] round, (Dataset Data, Sample HeldOut)[] folds)
+    private double[] Judge(Proposal[] round, TrialJudge judge)
     {
-        var learners = Array.ConvertAll(round, proposal => createLearner(proposal.Settings.AddRange(given)));
-        var (fits, threads) = (round.Length * folds.Length, problem.Options.MaxThreads);
-        var threadsEach = Math.Max(1, threads / fits);
-        var values = new FitContext(new SeededRandom(0), threads, _ => { }, problem.Cancellation).Map(fits, fit =>
-        {
-            var (data, heldOut) = folds[fit % folds.Length];
-            var model = problem.Fit(learners[fit / folds.Length], data, problem.Decision, threadsEach);
-            return new SplitResult(heldOut.Name, problem.Score(model, heldOut, threadsEach))[problem.Objective.Name];
-        });
-        return values.Chunk(folds.Length)
-            .Select(each => each.Where(double.IsFinite).DefaultIfEmpty(double.NaN).Average());
+        var batch = new TrialBatch(algorithm, Array.ConvertAll(round, proposal => proposal.Settings.AddRange(given)));
+        Array.ForEach(batch.Settings, check);
+        return problem.Sharing?.Invoke(batch, judge) ?? judge.Judge(batch);
     }
 }

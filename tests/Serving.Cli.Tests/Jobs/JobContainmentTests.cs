@@ -14,7 +14,7 @@ public sealed class JobContainmentTests : JobScenario
         var huge = await SubmitAsync(server, new { recipe = Quick, data = "huge.csv" });
         var wrong = await SubmitAsync(server, new { recipe = $"{Quick}positive_class: Maybe", data = "churn.csv" });
 
-        using var child = await ChildOfAsync(server);
+        using var child = await ChildOfAsync(server.Process);
         await EventuallyAsync(async () => (double?)(await GetAsync(server, slow))["progress"]?["fraction"] > 0);
         Assert.Equal(ProcessPriorityClass.BelowNormal, child.PriorityClass);
         Assert.DoesNotContain(Token, File.ReadAllText($"/proc/{child.Id}/environ"));

@@ -8,7 +8,7 @@ public sealed class JobRecoveryTests : JobScenario
         Assert.SkipUnless(OperatingSystem.IsLinux(), "Finds the child through /proc.");
         using var first = await StartAsync();
         var job = await SubmitAsync(first, new { recipe = Quick, data = "churn.csv" });
-        using var child = await ChildOfAsync(first);
+        using var child = await ChildOfAsync(first.Process);
         first.Process.Kill();
         await EventuallyAsync(() => Task.FromResult(HasEnded(child)));
 

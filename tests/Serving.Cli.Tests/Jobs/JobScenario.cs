@@ -53,9 +53,9 @@ public abstract class JobScenario : IDisposable
         }
     }
 
-    private protected static async Task<Process> ChildOfAsync(ServerProcess server)
+    private protected static async Task<Process> ChildOfAsync(Process process)
     {
-        var parent = $"{server.Process.Id}";
+        var parent = $"{process.Id}";
         int[] children = [];
         await EventuallyAsync(() =>
         {

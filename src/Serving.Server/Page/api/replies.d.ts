@@ -57,7 +57,8 @@ declare namespace Api {
 
   interface Job {
     id: string; model: string; state: string; data: string; created_by: string; created_at: string;
-    schedule?: string; next_at?: string; error?: string; progress?: { activity: string; fraction: number };
+    schedule?: string; next_at?: string; error?: string; warning?: string;
+    progress?: { activity: string; fraction: number };
     result?: {
       version: number; stage: Stage; run_id: string; metrics: Record<string, number>; warnings: string[];
       gate?: { promoted: boolean; reason: string };

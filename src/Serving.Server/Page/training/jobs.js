@@ -22,7 +22,7 @@ export async function jobsCard(signal) {
     const { jobs } = await get('/admin/training-jobs');
     const oldest = jobs.filter(job => !isOpen(job)).slice(mostEnded);
     entries = new Map(jobs.filter(job => !oldest.includes(job)).map((job) => {
-      const key = `${job.id} ${job.state} ${job.next_at}`;
+      const key = `${job.id} ${job.state} ${job.next_at} ${job.warning}`;
       const shown = entries.get(key) ?? entry(job, cancel);
       shown.showProgress(job.progress);
       return [key, shown];
@@ -59,6 +59,7 @@ function entry(job, cancel) {
     h('p', { class: 'hint' }, job.data.replace(/^upload:/, ''), ` · ${job.created_by} · `, time(job.created_at)),
     job.state === 'running' && [bar, activity],
     job.next_at && h('p', {}, h('code', {}, job.schedule), ', next ', time(job.next_at)),
+    job.warning && notice('warning', job.warning),
     job.error && notice('bad', job.error),
     job.result && result(job.model, job.result));
 

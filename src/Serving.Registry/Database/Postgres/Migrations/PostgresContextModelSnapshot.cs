@@ -768,6 +768,39 @@ namespace Serving.Registry.Database.Postgres.Migrations
                     b.ToTable("Tokens");
                 });
 
+            modelBuilder.Entity("Serving.Registry.Database.TrialOfferRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("text")
+                        .UseCollation("C");
+
+                    b.Property<string>("Answer")
+                        .HasColumnType("text")
+                        .UseCollation("C");
+
+                    b.Property<int>("Attempt")
+                        .HasColumnType("integer");
+
+                    b.Property<bool>("IsTaken")
+                        .HasColumnType("boolean");
+
+                    b.Property<string>("JobId")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .UseCollation("C");
+
+                    b.Property<string>("Trials")
+                        .IsRequired()
+                        .HasColumnType("text")
+                        .UseCollation("C");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("JobId");
+
+                    b.ToTable("TrialOffers");
+                });
+
             modelBuilder.Entity("Serving.Registry.Database.VersionRow", b =>
                 {
                     b.Property<int>("Id")

@@ -676,6 +676,35 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                     b.ToTable("Tokens");
                 });
 
+            modelBuilder.Entity("Serving.Registry.Database.TrialOfferRow", b =>
+                {
+                    b.Property<string>("Id")
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Answer")
+                        .HasColumnType("TEXT");
+
+                    b.Property<int>("Attempt")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<bool>("IsTaken")
+                        .HasColumnType("INTEGER");
+
+                    b.Property<string>("JobId")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.Property<string>("Trials")
+                        .IsRequired()
+                        .HasColumnType("TEXT");
+
+                    b.HasKey("Id");
+
+                    b.HasIndex("JobId");
+
+                    b.ToTable("TrialOffers");
+                });
+
             modelBuilder.Entity("Serving.Registry.Database.VersionRow", b =>
                 {
                     b.Property<int>("Id")

@@ -127,6 +127,22 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                 });
 
             migrationBuilder.CreateTable(
+                name: "TrialOffers",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "TEXT", nullable: false),
+                    JobId = table.Column<string>(type: "TEXT", nullable: false),
+                    Attempt = table.Column<int>(type: "INTEGER", nullable: false),
+                    Trials = table.Column<string>(type: "TEXT", nullable: false),
+                    IsTaken = table.Column<bool>(type: "INTEGER", nullable: false),
+                    Answer = table.Column<string>(type: "TEXT", nullable: true)
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_TrialOffers", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "ExperimentTags",
                 columns: table => new
                 {
@@ -612,6 +628,11 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                 unique: true);
 
             migrationBuilder.CreateIndex(
+                name: "IX_TrialOffers_JobId",
+                table: "TrialOffers",
+                column: "JobId");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Versions_ModelId_Number",
                 table: "Versions",
                 columns: new[] { "ModelId", "Number" },
@@ -676,6 +697,9 @@ namespace Serving.Registry.Database.Sqlite.Migrations
 
             migrationBuilder.DropTable(
                 name: "Tokens");
+
+            migrationBuilder.DropTable(
+                name: "TrialOffers");
 
             migrationBuilder.DropTable(
                 name: "VersionTags");

@@ -128,6 +128,22 @@ namespace Serving.Registry.Database.Postgres.Migrations
                 });
 
             migrationBuilder.CreateTable(
+                name: "TrialOffers",
+                columns: table => new
+                {
+                    Id = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    JobId = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    Attempt = table.Column<int>(type: "integer", nullable: false),
+                    Trials = table.Column<string>(type: "text", nullable: false, collation: "C"),
+                    IsTaken = table.Column<bool>(type: "boolean", nullable: false),
+                    Answer = table.Column<string>(type: "text", nullable: true, collation: "C")
+                },
+                constraints: table =>
+                {
+                    table.PrimaryKey("PK_TrialOffers", x => x.Id);
+                });
+
+            migrationBuilder.CreateTable(
                 name: "ExperimentTags",
                 columns: table => new
                 {
@@ -613,6 +629,11 @@ namespace Serving.Registry.Database.Postgres.Migrations
                 unique: true);
 
             migrationBuilder.CreateIndex(
+                name: "IX_TrialOffers_JobId",
+                table: "TrialOffers",
+                column: "JobId");
+
+            migrationBuilder.CreateIndex(
                 name: "IX_Versions_ModelId_Number",
                 table: "Versions",
                 columns: new[] { "ModelId", "Number" },
@@ -677,6 +698,9 @@ namespace Serving.Registry.Database.Postgres.Migrations
 
             migrationBuilder.DropTable(
                 name: "Tokens");
+
+            migrationBuilder.DropTable(
+                name: "TrialOffers");
 
             migrationBuilder.DropTable(
                 name: "VersionTags");

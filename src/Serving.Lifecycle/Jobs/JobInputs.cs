@@ -1,0 +1,31 @@
+using System.Security.Cryptography;
+using Serving.Lifecycle.Recipes;
+using Serving.Lifecycle.Training;
+using Serving.Registry;
+using Serving.Training;
+
+namespace Serving.Lifecycle.Jobs;
+
+/// <summary>A job with its recipe and its data, as one process read them.</summary>
+internal sealed record JobInputs(Job Job, Recipe Recipe, TrainingData Data)
+{
+    /// <summary>The same in two processes only if they have the same data and the same code to train with.</summary>
+    public string Fingerprint => field ??= string.Join(
+        ' ',
+        Data.Files.Select(file => Convert.ToHexString(SHA256.HashData(file.Bytes)))
+            .Append($"{typeof(Trainer).Module.ModuleVersionId}"));
+
+    public static Task<JobInputs> ReadAsync(ModelRegistry registry, DataFolder folder, string id) =>
+        Outages.OutlastAsync(registry.Location, async () =>
+        {
+            DataContent Read(string name) => DataContent.Read(folder.Locate(name));
+
+            var job = await registry.Jobs.GetAsync(id);
+            var plan = JobPlan.Of(job);
+            var recipe = RecipeReader.Read(plan.Recipe);
+            var main = job.Request.Upload is { } upload
+                ? new DataContent(plan.Data, await registry.Artifacts.ReadAsync(upload))
+                : Read(plan.Data);
+            return new JobInputs(job, recipe, new TrainingData(recipe, main, [.. recipe.OutOfTime.Select(Read)]));
+        });
+}

@@ -17,7 +17,7 @@ public sealed class CompatibilityCheck(ModelRegistry registry)
         try
         {
             return version?.Artifact is { } file
-                ? ModelFile.ReadSignature(await registry.Artifacts.ReadAsync(file, cancellation))
+                ? ModelFile.ReadSignature(await registry.Artifacts.ReadCachedAsync(file, cancellation))
                 : null;
         }
         catch (Exception error) when (

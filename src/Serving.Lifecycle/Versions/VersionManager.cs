@@ -35,9 +35,9 @@ public sealed class VersionManager(ModelRegistry registry)
         try
         {
             var reference = version.Reference is { } given
-                ? ModelFile.ReadReference(await registry.Artifacts.ReadAsync(given, cancellation))
+                ? ModelFile.ReadReference(await registry.Artifacts.ReadCachedAsync(given, cancellation))
                 : null;
-            var scorer = await CompileAsync(await registry.Artifacts.ReadAsync(file, cancellation), reference);
+            var scorer = await CompileAsync(await registry.Artifacts.ReadCachedAsync(file, cancellation), reference);
             return new LoadedVersion(version, scorer, Stopwatch.GetElapsedTime(started));
         }
         catch (Exception error) when (error is RegistryException or InvalidModelException)

@@ -1,78 +1,38 @@
 using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
+using Serving.Registry.Stores;
 
 namespace Serving.Registry;
 
-/// <summary>Immutable files, named by the SHA-256 of their content.</summary>
+/// <summary>Immutable files, named by the SHA-256 of their content, in a folder or a remote store.</summary>
 public sealed class ArtifactStore : IDisposable
 {
     private const string Folder = "sha256";
     private const int PartBytes = 64 * 1024;
 
-    private static readonly Retries ReadRetries =
-        new(error => error is IOException failure && !IsMissing(failure), mostRetries: 4, backsOff: true);
+    private readonly IStore store;
+    private readonly ModelCache? cache;
 
-    private readonly string root;
+    private ArtifactStore(IStore store, ModelCache? cache = null) => (this.store, this.cache) = (store, cache);
 
-    private ArtifactStore(string root) => this.root = root;
-
-    /// <summary>Touches nothing until it is used.</summary>
+    /// <summary>Checks the URL's form, and touches nothing until it is used.</summary>
     /// <param name="url">A URL or a folder's path. Null means the home's own folder of artifacts.</param>
-    public static ArtifactStore Open(string? url, string home) => new(url switch
+    public static ArtifactStore Open(string? url, string home)
     {
-        null => Path.Combine(home, "artifacts"),
-        _ when url.StartsWith("file://", StringComparison.OrdinalIgnoreCase) => new Uri(url).LocalPath,
-        _ when url.Contains("://", StringComparison.Ordinal) =>
-            throw RegistryException.Invalid("The artifact store must be a folder."),
-        _ => Path.GetFullPath(url),
-    });
-
-    /// <summary>Every file, in no order, with the temporary ones of writes that are under way or abandoned.</summary>
-    public async IAsyncEnumerable<StoredArtifact> ListAsync(
-        [EnumeratorCancellation] CancellationToken cancellation = default)
-    {
-        var folder = new DirectoryInfo(Path.Combine(root, Folder));
-        foreach (var file in Writing(() => folder.Exists ? folder.GetFiles() : []))
+        url = string.IsNullOrEmpty(url) ? Path.Combine(home, "artifacts") : url;
+        if (StoreUrl.AsLocalPath(url) is { } folder)
         {
-            if (await FindAsync($"{Folder}/{file.Name}", cancellation) is { } found)
-            {
-                yield return found;
-            }
+            return new(new FolderStore(Path.GetFullPath(folder)));
         }
+
+        var remote = StoreUrl.Parse(url);
+        var local = Path.GetFullPath(Path.Combine(home, "cache"));
+        return new(
+            new RemoteStore(remote, Path.Combine(local, "transfers")),
+            new ModelCache(Path.Combine(local, "models"), remote.CacheBytes));
     }
 
-    public Task<StoredArtifact?> FindAsync(string key, CancellationToken cancellation = default)
-    {
-        cancellation.ThrowIfCancellationRequested();
-        var file = new FileInfo(Path.Combine(root, key));
-        return Task.FromResult(file.Exists ? new StoredArtifact(key, file.Length, file.LastWriteTimeUtc) : null);
-    }
-
-    /// <summary>A file that is not there is no error.</summary>
-    public async Task DeleteAsync(string key, CancellationToken cancellation = default)
-    {
-        if (await FindAsync(key, cancellation) is not null)
-        {
-            Writing(() =>
-            {
-                File.Delete(Path.Combine(root, key));
-                return key;
-            });
-        }
-    }
-
-    /// <summary>The content as the store itself has it, never from the cache, and not checked.</summary>
-    public Task<Stream> OpenReadAsync(Artifact artifact, CancellationToken cancellation = default)
-    {
-        cancellation.ThrowIfCancellationRequested();
-        return Task.FromResult<Stream>(Open(artifact));
-    }
-
-    public void Dispose()
-    {
-    }
-
-    /// <summary>Returns once the whole file is on disk. Storing the same content again repairs its file.</summary>
+    /// <summary>Returns once the whole file is stored. Storing the same content again repairs its file.</summary>
     public Task<Artifact> WriteAsync(ReadOnlyMemory<byte> content, CancellationToken cancellation = default) =>
         WriteAsync(new[] { content }.ToAsyncEnumerable(), cancellation);
 
@@ -80,20 +40,47 @@ public sealed class ArtifactStore : IDisposable
     public Task<Artifact> WriteAsync(Stream content, CancellationToken cancellation = default) =>
         WriteAsync(PartsOf(content, cancellation), cancellation);
 
+    /// <summary>Writes a file that loading a version needs, and keeps a copy in the cache.</summary>
+    public async Task<Artifact> WriteCachedAsync(ReadOnlyMemory<byte> content, CancellationToken cancellation = default)
+    {
+        var artifact = await WriteAsync(content, cancellation);
+        cache?.Add(artifact, content);
+        return artifact;
+    }
+
+    /// <summary>The content, checked against its digest.</summary>
+    public async Task<byte[]> ReadAsync(Artifact artifact, CancellationToken cancellation = default)
+    {
+        await using var file = await OpenWholeAsync(artifact, cancellation);
+        var content = new byte[file.Length];
+        await ReadPartAsync(artifact, file, content, cancellation);
+        return artifact.Matches(content) ? content : throw Mismatched(artifact);
+    }
+
+    /// <summary>Reads a file that loading a version needs. If the cache has it, the store is not asked.</summary>
+    public async Task<byte[]> ReadCachedAsync(Artifact artifact, CancellationToken cancellation = default)
+    {
+        if (cache?.Find(artifact) is not { } content)
+        {
+            content = await ReadAsync(artifact, cancellation);
+            cache?.Add(artifact, content);
+        }
+
+        return content;
+    }
+
     /// <summary>Copies the content a part at a time. If it is damaged, the last part is not copied.</summary>
     public async Task CopyToAsync(Artifact artifact, Stream target, CancellationToken cancellation = default)
     {
-        await using var file = Open(artifact);
-        if (file.Length != artifact.Size)
-        {
-            throw Mismatched(artifact);
-        }
-
+        await using var file = await OpenWholeAsync(artifact, cancellation);
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        await foreach (var part in PartsOf(file, cancellation))
+        var buffer = new byte[PartBytes];
+        for (var left = artifact.Size; left > 0; left -= PartBytes)
         {
+            var part = buffer.AsMemory(0, (int)Math.Min(left, PartBytes));
+            await ReadPartAsync(artifact, file, part, cancellation);
             hash.AppendData(part.Span);
-            if (file.Position == artifact.Size && Convert.ToHexStringLower(hash.GetCurrentHash()) != artifact.Sha256)
+            if (left <= PartBytes && Convert.ToHexStringLower(hash.GetCurrentHash()) != artifact.Sha256)
             {
                 throw Mismatched(artifact);
             }
@@ -102,20 +89,28 @@ public sealed class ArtifactStore : IDisposable
         }
     }
 
-    /// <summary>The content, checked against its digest.</summary>
-    public async Task<byte[]> ReadAsync(Artifact artifact, CancellationToken cancellation = default)
+    /// <summary>The content as the store itself has it, never from the cache, and not checked. It can seek.</summary>
+    public async Task<Stream> OpenReadAsync(Artifact artifact, CancellationToken cancellation = default) =>
+        await store.OpenAsync(artifact.Key, cancellation) ?? throw Damaged(artifact, "is missing");
+
+    /// <summary>Every file, in no order, with the temporary ones of writes that are under way or abandoned.</summary>
+    public async IAsyncEnumerable<StoredArtifact> ListAsync(
+        [EnumeratorCancellation] CancellationToken cancellation = default)
     {
-        try
+        foreach (var file in await store.ListAsync(Folder, cancellation))
         {
-            var content = await ReadRetries.RunAsync(
-                () => File.ReadAllBytesAsync(PathOf(artifact), cancellation), cancellation);
-            return Digest(content) == artifact.Sha256 ? content : throw Mismatched(artifact);
-        }
-        catch (Exception error) when (IsFileFault(error))
-        {
-            throw Unreadable(artifact, error);
+            yield return file;
         }
     }
+
+    public Task<StoredArtifact?> FindAsync(string key, CancellationToken cancellation = default) =>
+        store.FindAsync(key, cancellation);
+
+    /// <summary>A file that is not there is no error.</summary>
+    public Task DeleteAsync(string key, CancellationToken cancellation = default) =>
+        store.DeleteAsync(key, cancellation);
+
+    public void Dispose() => store.Dispose();
 
     private static async IAsyncEnumerable<ReadOnlyMemory<byte>> PartsOf(
         Stream stream, [EnumeratorCancellation] CancellationToken cancellation)
@@ -128,65 +123,52 @@ public sealed class ArtifactStore : IDisposable
         }
     }
 
+    // The key is known only once the last part has been read, so the content goes to a local file first.
     private async Task<Artifact> WriteAsync(
         IAsyncEnumerable<ReadOnlyMemory<byte>> parts, CancellationToken cancellation)
     {
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        using var file = Writing(() => new DurableFile(Path.Combine(root, Folder)));
+        using var file = store.Stage(Folder);
         await foreach (var part in parts.WithCancellation(cancellation))
         {
             hash.AppendData(part.Span);
-            Writing(() => file.Append(part.Span));
+            LocalDisk.Write(Path.GetDirectoryName(file.Temporary)!, () => file.Append(part.Span));
         }
 
         var digest = Convert.ToHexStringLower(hash.GetCurrentHash());
-        return new Artifact($"{Folder}/{digest}", digest, Writing(() => file.Commit(digest)));
+        var artifact = new Artifact($"{Folder}/{digest}", digest, file.Length);
+        await store.CommitAsync(file, artifact.Key, cancellation);
+        return artifact;
     }
 
-    private T Writing<T>(Func<T> write)
+    private async Task<Stream> OpenWholeAsync(Artifact artifact, CancellationToken cancellation)
+    {
+        var file = await OpenReadAsync(artifact, cancellation);
+        if (file.Length == artifact.Size)
+        {
+            return file;
+        }
+
+        await file.DisposeAsync();
+        throw Mismatched(artifact);
+    }
+
+    private async Task ReadPartAsync(Artifact artifact, Stream file, Memory<byte> part, CancellationToken cancellation)
     {
         try
         {
-            return write();
+            await file.ReadExactlyAsync(part, cancellation);
         }
-        catch (Exception error) when (IsFileFault(error))
+        catch (IOException error)
         {
-            throw new RegistryException(
-                RegistryFailure.Unavailable,
-                $"Cannot store a file in {root}: {error.Message} Check the folder's free space and permissions.",
-                error);
+            throw LocalDisk.Unavailable($"read {store.NameOf(artifact.Key)}", error);
         }
     }
 
-    private FileStream Open(Artifact artifact)
-    {
-        try
-        {
-            return File.OpenRead(PathOf(artifact));
-        }
-        catch (Exception error) when (IsFileFault(error))
-        {
-            throw Unreadable(artifact, error);
-        }
-    }
-
-    private string PathOf(Artifact artifact) => Path.Combine(root, artifact.Key);
-
-    private static string Digest(ReadOnlySpan<byte> content) => Convert.ToHexStringLower(SHA256.HashData(content));
-
-    private static bool IsFileFault(Exception error) => error is IOException or UnauthorizedAccessException;
-
-    private static RegistryException Unreadable(Artifact artifact, Exception error) => IsMissing(error)
-        ? Damaged(artifact, "is missing")
-        : new(RegistryFailure.Unavailable, $"Cannot read the file artifacts/{artifact.Key}: {error.Message}", error);
-
-    private static RegistryException Mismatched(Artifact artifact) =>
+    private RegistryException Mismatched(Artifact artifact) =>
         Damaged(artifact, "is damaged: its content does not match its checksum");
 
-    private static bool IsMissing(Exception error) => error is FileNotFoundException or DirectoryNotFoundException;
-
-    private static RegistryException Damaged(Artifact artifact, string state) => new(
+    private RegistryException Damaged(Artifact artifact, string state) => new(
         RegistryFailure.Damaged,
-        $"The file artifacts/{artifact.Key} in the home folder {state}. Restore it from a backup, or register the " +
-        "model again.");
+        $"The file {store.NameOf(artifact.Key)} {state}. Restore it from a backup, or register the model again.");
 }

@@ -20,7 +20,7 @@ public sealed class ModelStore
         NewVersion version, ReadOnlyMemory<byte> modelFile, string actor, CancellationToken cancellation = default)
     {
         Names.CheckModel(version.Model);
-        var artifact = await artifacts.WriteAsync(modelFile, cancellation);
+        var artifact = await artifacts.WriteCachedAsync(modelFile, cancellation);
         var original = version.Original is { } content ? await artifacts.WriteAsync(content, cancellation) : null;
         if (version.ModelFilePath is { } path)
         {
@@ -59,7 +59,7 @@ public sealed class ModelStore
     public async Task<ModelVersion> SetReferenceAsync(
         string name, int number, ReadOnlyMemory<byte> reference, CancellationToken cancellation = default)
     {
-        var file = await artifacts.WriteAsync(reference, cancellation);
+        var file = await artifacts.WriteCachedAsync(reference, cancellation);
         return await database.ReviseAsync(
             async context =>
             {

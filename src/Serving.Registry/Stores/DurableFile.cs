@@ -2,47 +2,52 @@ using System.Runtime.InteropServices;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
 
-namespace Serving.Registry;
+namespace Serving.Registry.Stores;
 
 /// <summary>A file being written. After a crash or a power cut it is either whole under its name, or absent.</summary>
 internal sealed class DurableFile : IDisposable
 {
+    public const string TemporarySuffix = ".tmp";
+
     private const int ReadOnly = 0;
 
     private readonly string folder;
-    private readonly string temporary;
     private readonly SafeFileHandle file;
-    private long length;
 
     public DurableFile(string folder)
     {
         this.folder = folder;
         CreateFolder(folder);
-        temporary = Path.Combine(folder, $"{Guid.NewGuid():N}.tmp");
-        file = File.OpenHandle(temporary, FileMode.CreateNew, FileAccess.Write);
+        Temporary = Path.Combine(folder, TemporaryName());
+        file = File.OpenHandle(Temporary, FileMode.CreateNew, FileAccess.Write);
     }
 
-    /// <returns>The length so far.</returns>
-    public long Append(ReadOnlySpan<byte> content)
+    /// <summary>Where the content is until it is committed.</summary>
+    public string Temporary { get; }
+
+    public long Length { get; private set; }
+
+    public static string TemporaryName() => $"{Guid.NewGuid():N}{TemporarySuffix}";
+
+    public void Append(ReadOnlySpan<byte> content)
     {
-        RandomAccess.Write(file, content, length);
-        return length += content.Length;
+        RandomAccess.Write(file, content, Length);
+        Length += content.Length;
     }
 
-    /// <returns>The length.</returns>
-    public long Commit(string name)
+    /// <summary>Gives the file its name, within its folder.</summary>
+    public void Commit(string name)
     {
         RandomAccess.FlushToDisk(file);
         file.Dispose();
-        File.Move(temporary, Path.Combine(folder, name), overwrite: true);
+        File.Move(Temporary, Path.Combine(folder, name), overwrite: true);
         FlushFolder(folder);
-        return length;
     }
 
     public void Dispose()
     {
         file.Dispose();
-        File.Delete(temporary);
+        File.Delete(Temporary);
     }
 
     private static void CreateFolder(string folder)

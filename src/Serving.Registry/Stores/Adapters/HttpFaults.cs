@@ -1,0 +1,11 @@
+namespace Serving.Registry.Stores.Adapters;
+
+internal static class HttpFaults
+{
+    public static Fault Of(int status) => status switch
+    {
+        404 => Fault.Missing,
+        408 or 429 or (>= 500 and not 501) => Fault.Passing,
+        _ => Fault.Lasting,
+    };
+}

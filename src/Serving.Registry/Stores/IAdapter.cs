@@ -1,0 +1,44 @@
+namespace Serving.Registry.Stores;
+
+/// <summary>What a failed call means.</summary>
+internal enum Fault
+{
+    /// <summary>The file is not there.</summary>
+    Missing,
+
+    /// <summary>The same call will fail again, as with a wrong password.</summary>
+    Lasting,
+
+    /// <summary>The same call may work in a moment.</summary>
+    Passing,
+}
+
+/// <summary>A failure whose meaning its adapter has already worked out.</summary>
+internal sealed class StoreException(Fault fault, string message) : Exception(message)
+{
+    public Fault Fault { get; } = fault;
+}
+
+/// <summary>
+/// Speaks one protocol for <see cref="RemoteStore"/>, on several threads at once. Each call is one attempt, with no
+/// retry or time-out of its own, and throws whatever its library does. A path starts at the server's or the bucket's
+/// root, without a slash.
+/// </summary>
+internal interface IAdapter : IDisposable
+{
+    Task DownloadAsync(string path, Stream target, CancellationToken cancellation);
+
+    /// <summary>Makes any folders, and replaces any file. No reader sees a part. The content can seek.</summary>
+    Task UploadAsync(string path, Stream content, CancellationToken cancellation);
+
+    /// <returns>Null for a folder.</returns>
+    Task<StoredArtifact?> FindAsync(string path, CancellationToken cancellation);
+
+    /// <summary>The files at any depth, by their paths. A folder that does not exist has none.</summary>
+    IAsyncEnumerable<StoredArtifact> ListAsync(string folder, CancellationToken cancellation);
+
+    Task DeleteAsync(string path, CancellationToken cancellation);
+
+    /// <returns>Null unless the error is of the adapter's own library.</returns>
+    Fault? Diagnose(Exception error);
+}

@@ -1,0 +1,168 @@
+using System.Net.Sockets;
+using System.Security.Authentication;
+using Polly;
+using Polly.CircuitBreaker;
+using Polly.Retry;
+using Polly.Timeout;
+
+namespace Serving.Registry.Stores;
+
+/// <summary>Gives the calls to one remote store a time-out, retries and a circuit breaker.</summary>
+internal sealed class RemoteCalls : IDisposable
+{
+    // OpenSSH starts to drop connections when ten are signing in.
+    private const int MostAtOnce = 8;
+    private const int LongestCause = 400;
+
+    private readonly SemaphoreSlim turns = new(MostAtOnce);
+    private readonly StoreUrl url;
+    private readonly Lazy<IAdapter> adapter;
+    private readonly ResiliencePipeline attempts;
+    private readonly ResiliencePipeline timeout;
+
+    public RemoteCalls(StoreUrl url, Func<StoreUrl, IAdapter> connect, TimeProvider clock)
+    {
+        this.url = url;
+        adapter = new(() => connect(url), LazyThreadSafetyMode.PublicationOnly);
+        var mayPass = new PredicateBuilder().Handle<StoreException>(error => error.Fault == Fault.Passing);
+        var retry = new RetryStrategyOptions
+        {
+            ShouldHandle = mayPass,
+            MaxRetryAttempts = 3,
+            Delay = TimeSpan.FromMilliseconds(200),
+            BackoffType = DelayBackoffType.Exponential,
+            UseJitter = true,
+        };
+        var breaker = new CircuitBreakerStrategyOptions
+        {
+            ShouldHandle = mayPass,
+            FailureRatio = 0.5,
+            MinimumThroughput = 8,
+            SamplingDuration = TimeSpan.FromMinutes(2),
+            BreakDuration = TimeSpan.FromSeconds(5),
+        };
+        attempts = new ResiliencePipelineBuilder { TimeProvider = clock }
+            .AddRetry(retry).AddCircuitBreaker(breaker).Build();
+        timeout = new ResiliencePipelineBuilder().AddTimeout(url.Timeout).Build();
+    }
+
+    /// <param name="action">What is being done, for a message: "read s3://bucket/key".</param>
+    /// <returns>False if the file is missing.</returns>
+    public async Task<bool> RunAsync(string action, Func<Attempt, Task> call, CancellationToken cancellation)
+    {
+        try
+        {
+            await attempts.ExecuteAsync(async _ => await AttemptAsync(call, cancellation), cancellation);
+            return true;
+        }
+        catch (StoreException error)
+        {
+            return error.Fault == Fault.Missing ? false : throw Unavailable($"Cannot {action}: {error.Message}.");
+        }
+        catch (BrokenCircuitException error)
+        {
+            throw Unavailable(
+                $"Cannot {action}: the store keeps failing, and is left alone for a few seconds. Its last failure: " +
+                $"{error.InnerException?.Message}.");
+        }
+    }
+
+    public void Dispose()
+    {
+        if (adapter.IsValueCreated)
+        {
+            adapter.Value.Dispose();
+        }
+
+        turns.Dispose();
+    }
+
+    private static RegistryException Unavailable(string message) => new(RegistryFailure.Unavailable, message);
+
+    private static IEnumerable<Exception> Chain(Exception error) =>
+        error.InnerException is { } inner ? Chain(inner).Prepend(error) : [error];
+
+    private async Task AttemptAsync(Func<Attempt, Task> call, CancellationToken cancellation)
+    {
+        await turns.WaitAsync(cancellation);
+        using var abandon = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        try
+        {
+            var attempt = new Attempt(adapter.Value, abandon.Token);
+            await WatchAsync(Task.Run(() => call(attempt), cancellation), attempt, cancellation);
+        }
+        catch (Exception error) when (error is not RegistryException)
+        {
+            await abandon.CancelAsync();
+            cancellation.ThrowIfCancellationRequested();
+
+            // The library's own exception is left behind, since a log would print it, secrets and all.
+            throw new StoreException(Diagnose(error), Describe(error));
+        }
+        finally
+        {
+            turns.Release();
+        }
+    }
+
+    // A large file may take any time, so long as it keeps moving. A call that ignores its token is left behind.
+    private async Task WatchAsync(Task running, Attempt attempt, CancellationToken cancellation)
+    {
+        while (true)
+        {
+            var before = attempt.Progress();
+            try
+            {
+                await timeout.ExecuteAsync(async patience => await running.WaitAsync(patience), cancellation);
+                return;
+            }
+            catch (TimeoutRejectedException) when (running.IsCompleted || attempt.Progress() != before)
+            {
+            }
+        }
+    }
+
+    private Fault Diagnose(Exception error) => error is StoreException known ? known.Fault
+        : Chain(error).Any(link => link is AuthenticationException) ? Fault.Lasting
+        : (adapter.IsValueCreated ? adapter.Value.Diagnose(error) : Fault.Lasting) ?? (Chain(error).Any(
+            link => link is IOException or SocketException or HttpRequestException or TimeoutException
+                or TimeoutRejectedException or OperationCanceledException) ? Fault.Passing : Fault.Lasting);
+
+    // Only first lines, since Azure's messages go on to list the reply's headers and what was signed.
+    private string Describe(Exception error)
+    {
+        if (error is TimeoutRejectedException)
+        {
+            return $"the store did nothing for {url.Timeout.TotalSeconds} s. If it is only slow, add the option " +
+                "timeout=SECONDS to its URL";
+        }
+
+        var cause = "";
+        foreach (var link in Chain(error).Where(link => link is not AggregateException))
+        {
+            var line = url.Scrub(link.Message).Split('\n')[0].Trim().TrimEnd('.');
+            cause = cause == "" ? line : cause.Contains(line, StringComparison.Ordinal) ? cause : $"{cause}: {line}";
+        }
+
+        return string.Concat(cause.Take(LongestCause).Where(letter => !char.IsControl(letter)));
+    }
+
+    /// <summary>One try at a call. Once it is given up, its token is cancelled, but it may still be running.</summary>
+    internal sealed record Attempt(IAdapter Adapter, CancellationToken Cancellation)
+    {
+        /// <summary>A number that changes while the call gets on. It is read from another thread.</summary>
+        public Func<long> Progress { get; set; } = () => 0;
+
+        public void Follow(FileStream file) => Progress = () =>
+        {
+            try
+            {
+                return file.Position;
+            }
+            catch (ObjectDisposedException)
+            {
+                return -1;
+            }
+        };
+    }
+}

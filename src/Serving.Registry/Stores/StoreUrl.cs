@@ -1,0 +1,156 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace Serving.Registry.Stores;
+
+/// <summary>Where a remote store or a file in it is, and how to sign in. docs/stores.md gives the forms.</summary>
+public sealed partial class StoreUrl
+{
+    private const string Hidden = "***";
+
+    private static readonly Dictionary<string, string[]> OptionsByScheme = new()
+    {
+        ["s3"] = ["endpoint", "region"],
+        ["az"] = ["endpoint"],
+        ["sftp"] = ["key", "known_hosts"],
+        ["ftp"] = [],
+        ["ftps"] = [],
+        ["webhdfs"] = ["delegation"],
+        ["swebhdfs"] = ["delegation"],
+    };
+
+    private readonly Dictionary<string, string> options = [];
+
+    private StoreUrl(string scheme, Match parts)
+    {
+        string? Part(string name) => parts.Groups[name].Value is [_, ..] text ? Uri.UnescapeDataString(text) : null;
+
+        (Scheme, Host, User, Password) = (scheme, parts.Groups["host"].Value, Part("user"), Part("password"));
+        Port = Part("port") is { } port ? WholeNumber("port", port, 1, ushort.MaxValue) : null;
+        Path = (Part("path") ?? "").Trim('/');
+        if (!IsPlain(Path) || $"{User}{Password}".Any(char.IsControl))
+        {
+            throw Refuse("has '.', '..', '//' or a control character in it. Give the plain path");
+        }
+
+        foreach (var option in parts.Groups["query"].Value.Split('&', StringSplitOptions.RemoveEmptyEntries))
+        {
+            AddOption(option);
+        }
+
+        Timeout = TimeSpan.FromSeconds(WholeNumber("timeout", Option("timeout") ?? "10", 1, 3600));
+        CacheBytes = (long)WholeNumber("cache_mb", Option("cache_mb") ?? "1024", 0, int.MaxValue) << 20;
+        Endpoint = Option("endpoint") is { } endpoint ? ReadEndpoint(endpoint) : null;
+        if (scheme is "s3" or "az" && Port is not null)
+        {
+            throw Refuse("starts with the bucket or container. Name the server with ?endpoint=https://HOST:PORT");
+        }
+    }
+
+    internal string Scheme { get; }
+
+    /// <summary>The server, or else the bucket or container.</summary>
+    internal string Host { get; }
+
+    internal int? Port { get; }
+
+    internal string? User { get; }
+
+    internal string? Password { get; }
+
+    /// <summary>Decoded, with no slash at either end.</summary>
+    internal string Path { get; }
+
+    internal Uri? Endpoint { get; }
+
+    /// <summary>How long a call may make no progress.</summary>
+    internal TimeSpan Timeout { get; }
+
+    internal long CacheBytes { get; }
+
+    /// <summary>Whether the text has the form of a URL, and not of a path.</summary>
+    public static bool IsUrl(string text) => Start().IsMatch(text);
+
+    /// <summary>The path of a path or a <c>file://</c> URL, and null for any other URL.</summary>
+    public static string? AsLocalPath(string text) => !IsUrl(text) ? text
+        : !text.StartsWith("file://", StringComparison.OrdinalIgnoreCase) ? null
+        : Uri.TryCreate(text, UriKind.Absolute, out var file) && file.Host == "" ? file.LocalPath
+        : throw Refuse("is not of the form file:///PATH, with three slashes");
+
+    /// <summary>Takes what may be secret out of every URL in a message.</summary>
+    public static string Redact(string message) =>
+        Query().Replace(Credentials().Replace(message, $"{Hidden}@"), $"?{Hidden}");
+
+    /// <summary>The URL without credentials or options, which may be shown and recorded.</summary>
+    public override string ToString() => NameOf("");
+
+    /// <summary>No message repeats the text, since a mistyped URL may have its password anywhere.</summary>
+    internal static StoreUrl Parse(string text)
+    {
+        var scheme = Start().Match(text).Groups["scheme"].Value.ToLowerInvariant();
+        if (!OptionsByScheme.ContainsKey(scheme))
+        {
+            var known = Wording.List(OptionsByScheme.Keys.Select(name => $"{name}://"));
+            throw Refuse($"starts with {scheme}://, which is none of {known} or file://");
+        }
+
+        return Form().Match(text) is { Success: true } parts ? new(scheme, parts) : throw Refuse(
+            $"does not go on from {scheme}:// as USER:PASSWORD@HOST/PATH?OPTION=VALUE. Within a part, write @ as " +
+            "%40, / as %2F and ? as %3F");
+    }
+
+    /// <summary>Whether a path stays within its folder, and fits on one line of a command.</summary>
+    internal static bool IsPlain(string path) =>
+        path == "" || !(path.Any(char.IsControl) || path.Split('/').Any(name => name is "" or "." or ".."));
+
+    internal static string? Variable(string name) =>
+        Environment.GetEnvironmentVariable(name) is [_, ..] value ? value : null;
+
+    internal string? Option(string name) => options.GetValueOrDefault(name);
+
+    internal string PathOf(string key) => $"{Path}/{key}".Trim('/');
+
+    internal string NameOf(string key) => $"{Scheme}://{Host}{(Port is null ? "" : $":{Port}")}/{PathOf(key)}";
+
+    /// <summary>Takes the secrets out of what a server or a library has said, which may quote a request.</summary>
+    internal string Scrub(string message) => new[] { Password, Option("delegation") }.OfType<string>()
+        .SelectMany(secret => new[] { secret, Uri.EscapeDataString(secret) })
+        .Aggregate(Redact(message), (text, secret) => text.Replace(secret, Hidden, StringComparison.Ordinal));
+
+    private static int WholeNumber(string name, string text, int least, int most) =>
+        int.TryParse(text, CultureInfo.InvariantCulture, out var number) && number >= least && number <= most
+            ? number
+            : throw Refuse($"needs a whole number from {least} to {most} as its {name}");
+
+    private static Uri ReadEndpoint(string text) =>
+        Uri.TryCreate(text, UriKind.Absolute, out var endpoint) && endpoint is { Scheme: "http" or "https", Query: "" }
+            ? endpoint
+            : throw Refuse("needs an endpoint such as https://HOST:PORT");
+
+    private static RegistryException Refuse(string fault) => RegistryException.Invalid($"The URL {fault}.");
+
+    private void AddOption(string option)
+    {
+        string[] known = [.. OptionsByScheme[Scheme], "timeout", "cache_mb"];
+        if (option.Split('=', 2) is not [var name, [_, ..] value] || !known.Contains(name)
+            || !options.TryAdd(name, Uri.UnescapeDataString(value)))
+        {
+            throw Refuse($"has an unknown, empty or repeated option. {Scheme}:// takes {Wording.List(known)}");
+        }
+    }
+
+    [GeneratedRegex(@"^(?<scheme>[A-Za-z][A-Za-z0-9+.-]+)://")]
+    private static partial Regex Start();
+
+    // An @ after the host would mean that a password with a slash in it had been taken for a host and a path.
+    [GeneratedRegex(
+        @"^[^:]+://((?<user>[^:/?]*)(:(?<password>[^/?]*))?@)?(?<host>[\w.-]+|\[[0-9A-Fa-f:.]+\])(:(?<port>[0-9]+))?" +
+        @"(?<path>/[^?@]*)?(\?(?<query>[^@]*))?\z")]
+    private static partial Regex Form();
+
+    [GeneratedRegex(@"(?<=\w\w://)\S*@")]
+    private static partial Regex Credentials();
+
+    [GeneratedRegex(@"(?<=\w\w://[^\s?]*)\?[^\s']+")]
+    private static partial Regex Query();
+}

@@ -27,14 +27,15 @@ internal sealed class ImportCommand : Subcommand
 
     protected override async Task RunAsync(Invocation call)
     {
-        var details = newVersion.Read(call) with { Source = Path.GetFullPath(call.Get(path)) };
-        var content = ModelContent.Read(call.Get(path));
+        var named = newVersion.Read(call);
+        var (details, content) = await Input.ReadAsync(
+            call.Get(path),
+            file => (named with { Source = file.Source }, ModelContent.Read(file.Path)),
+            call.Cancellation);
         var imported = ModelImporter.Import(content, flags.Read(call));
         if (call.Get(reference) is { } data)
         {
-            using var rows = BatchReader.Open(data, imported.Model.Schema, new TableOptions());
-            var typical = ReferenceData.Read(rows, new Scorer(imported.Model), call.Cancellation);
-            imported = imported with { Model = imported.Model.With(typical) };
+            imported = await Input.ReadAsync(data, file => WithReference(imported, file, call), call.Cancellation);
         }
 
         using var registry = await call.OpenOrCreateHomeAsync();
@@ -51,6 +52,13 @@ internal sealed class ImportCommand : Subcommand
             imported.Notes,
         };
         call.Report(report, () => WriteForPeople(imported, version));
+    }
+
+    private static ImportedModel WithReference(ImportedModel imported, Input data, Invocation call)
+    {
+        using var rows = BatchReader.Open(data.Path, imported.Model.Schema, new TableOptions());
+        var typical = ReferenceData.Read(rows, new Scorer(imported.Model), call.Cancellation);
+        return imported with { Model = imported.Model.With(typical) };
     }
 
     private static void WriteForPeople(ImportedModel imported, ModelVersion version)

@@ -4,6 +4,7 @@ using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Lifecycle.Versions;
 using Serving.Registry;
+using Serving.Registry.Stores;
 using Serving.Server;
 
 namespace Serving.Cli.Output;
@@ -21,7 +22,7 @@ internal static class Failures
     {
         foreach (var error in parsed.Errors)
         {
-            Terminal.Note($"error: {error.Message}");
+            Terminal.Note($"error: {StoreUrl.Redact(error.Message)}");
         }
 
         if (NearestName(parsed) is { } nearest)
@@ -37,10 +38,10 @@ internal static class Failures
     {
         if (Environment.GetEnvironmentVariable(DebugVariable) == "1")
         {
-            Terminal.Streams.Error.WriteLine(error);
+            Terminal.Streams.Error.WriteLine(StoreUrl.Redact(error.ToString()));
         }
 
-        Terminal.Note($"error: {Describe(error)}");
+        Terminal.Note($"error: {StoreUrl.Redact(Describe(error))}");
         return error is OperationCanceledException ? Interrupted : error is UsageException ? Usage : Failed;
     }
 

@@ -1,3 +1,5 @@
+using Serving.Registry.Stores;
+
 namespace Serving.Cli.Output;
 
 /// <summary>Writes an output file whole or not at all, so that a failure leaves any earlier one as it was.</summary>
@@ -16,6 +18,11 @@ internal static class WholeFile
         if (path.Length == 0)
         {
             throw new IOException("The output file's name is empty.");
+        }
+
+        if (StoreUrl.IsUrl(path))
+        {
+            throw new IOException("Output cannot go to a URL. Name a file, and upload it afterwards.");
         }
 
         using (var device = OpenIfNotAFile(path))

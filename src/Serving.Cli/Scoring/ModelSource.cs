@@ -18,7 +18,7 @@ internal sealed class ModelSource
 
     public Argument<string> Argument { get; } = new("MODEL")
     {
-        Description = "A URI such as models:/churn/Production, models:/churn/3 or models:/churn@champion, or a path",
+        Description = "models:/churn/Production, models:/churn/3, models:/churn@champion, or a file's path or URL",
     };
 
     public Symbol[] All => [Argument, .. flags.All];
@@ -28,8 +28,8 @@ internal sealed class ModelSource
         var source = call.Get(Argument);
         if (!ModelUri.HasScheme(source))
         {
-            RequireFile(source);
-            var imported = ModelImporter.Import(ModelContent.Read(source), flags.Read(call));
+            var content = await Input.ReadAsync(source, file => ReadFile(file.Path), call.Cancellation);
+            var imported = ModelImporter.Import(content, flags.Read(call));
             imported.Notes.ToList().ForEach(Terminal.Note);
             return new Scorer(imported.Model);
         }
@@ -40,12 +40,8 @@ internal sealed class ModelSource
         return (await new VersionManager(registry).LoadAsync(uri, call.Cancellation)).Scorer;
     }
 
-    private static void RequireFile(string source)
-    {
-        if (source != DataFile.StandardInput && !Path.Exists(source))
-        {
-            throw new InvalidInputException(
-                $"Cannot read '{source}': there is no such file. Name a registered model as models:/NAME/Production.");
-        }
-    }
+    private static byte[] ReadFile(string path) => path == DataFile.StandardInput || Path.Exists(path)
+        ? ModelContent.Read(path)
+        : throw new InvalidInputException(
+            $"Cannot read '{path}': there is no such file. Name a registered model as models:/NAME/Production.");
 }

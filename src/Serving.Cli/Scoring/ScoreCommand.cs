@@ -7,6 +7,7 @@ using Serving.Inference.Columns;
 using Serving.Inference.Explanations;
 using Serving.Inference.Schema;
 using Serving.Inference.Scoring;
+using Serving.Registry.Stores;
 using Serving.Tables;
 using Serving.Tables.Csv;
 using Serving.Tables.Json;
@@ -20,7 +21,9 @@ internal sealed class ScoreCommand : Subcommand
     private const int MostRowsAtOnce = 16_384;
 
     private readonly ModelSource model = new();
-    private readonly Argument<string> input = new("INPUT") { Description = CsvFlags.InputDescription };
+
+    private readonly Argument<string> input =
+        new("INPUT") { Description = $"{CsvFlags.InputDescription}, or a URL" };
 
     private readonly Option<string> output =
         new("--output") { Description = "Where to write the scores. By default, standard output", HelpName = "FILE" };
@@ -58,23 +61,28 @@ internal sealed class ScoreCommand : Subcommand
     protected override async Task RunAsync(Invocation call)
     {
         var scorer = await model.LoadAsync(call);
+        await Input.ReadAsync(call.Get(input), rows => Score(call, scorer, rows.Path), call.Cancellation);
+    }
+
+    private void Score(Invocation call, Scorer scorer, string rows)
+    {
         if (call.Get(output) is not { } path || path == DataFile.StandardInput)
         {
-            await using var standardOutput = Terminal.Streams.OpenOutput();
-            Score(call, scorer, standardOutput);
+            using var standardOutput = Terminal.Streams.OpenOutput();
+            Score(call, scorer, rows, standardOutput);
         }
         else
         {
-            WholeFile.RequireNotInput(path, call.Get(input), call.Get(model.Argument));
-            WholeFile.Write(path, stream => Score(call, scorer, stream));
+            WholeFile.RequireNotInput(path, rows, StoreUrl.AsLocalPath(call.Get(model.Argument)) ?? "");
+            WholeFile.Write(path, stream => Score(call, scorer, rows, stream));
         }
     }
 
-    private void Score(Invocation call, Scorer scorer, Stream destination)
+    private void Score(Invocation call, Scorer scorer, string rows, Stream destination)
     {
         var keepsGoing = call.Get(onError) == OnError.Null;
         var reading = csv.Read(call) with { SkipsEmptyRows = call.Get(emptyRows) == EmptyRows.Skip };
-        using var reader = BatchReader.Open(call.Get(input), scorer.Model.Schema, reading, call.GetList(keep));
+        using var reader = BatchReader.Open(rows, scorer.Model.Schema, reading, call.GetList(keep));
         var explainer = call.Get(explain) ? scorer.Explainer : null;
         if (explainer is not null)
         {

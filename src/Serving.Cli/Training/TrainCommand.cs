@@ -10,7 +10,7 @@ namespace Serving.Cli.Training;
 internal sealed class TrainCommand : Subcommand
 {
     private readonly Argument<string?> data =
-        new("DATA") { Description = "A data file, or - for standard input", Arity = ArgumentArity.ZeroOrOne };
+        new("DATA") { Description = "A data file, a URL, or - for standard input", Arity = ArgumentArity.ZeroOrOne };
 
     private readonly Option<string> recipeFile = Flag<string>("--recipe", "FILE", "A recipe, which flags override");
     private readonly Option<string> fromRun = Flag<string>("--from-run", "ID", "Rebuild a run's model");
@@ -66,15 +66,18 @@ internal sealed class TrainCommand : Subcommand
         }
 
         var main = recipe.Data is { } path
-            ? DataContent.Read(path)
+            ? await ReadAsync(path, cancellation)
             : await (stored ?? throw new UsageException("Name the file to train on.")).ReadDataAsync(cancellation);
 
         // New data may well hold the rows of the run's out-of-time files, whose metrics would then flatter the model.
         var later = recipe.OutOfTime.Count > 0 || recipe.Data is not null || stored is null
-            ? [.. recipe.OutOfTime.Select(DataContent.Read)]
+            ? await Task.WhenAll(recipe.OutOfTime.Select(name => ReadAsync(name, cancellation)))
             : await stored.ReadOutOfTimeAsync(cancellation);
         return new TrainingData(recipe, main, later);
     }
+
+    private static Task<DataContent> ReadAsync(string name, CancellationToken cancellation) =>
+        Input.ReadAsync(name, file => new DataContent(file.Source, DataFile.ReadAll(file.Path)), cancellation);
 
     private Recipe Override(Recipe recipe, Invocation call) => recipe with
     {

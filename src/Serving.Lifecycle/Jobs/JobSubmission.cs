@@ -3,6 +3,7 @@ using Serving.Inference.Schema;
 using Serving.Lifecycle.Recipes;
 using Serving.Lifecycle.Training;
 using Serving.Registry;
+using Serving.Registry.Stores;
 using Serving.Tables;
 using Serving.Training;
 
@@ -49,6 +50,13 @@ public sealed class JobSubmission
         if (request.Recipe is null && recipe.Stage != Stage.None)
         {
             throw new InvalidInputException("The model's stored recipe names a stage. Give a 'recipe' of your own.");
+        }
+
+        // Even one that an upload takes the place of, since the job keeps its recipe, and so any password in it.
+        if (recipe.OutOfTime.Append(recipe.Data).Append(request.Data).OfType<string>().Any(StoreUrl.IsUrl))
+        {
+            throw new InvalidInputException(
+                "A job cannot name a URL. Upload the data, or name a file in the server's data folder.");
         }
 
         OptionsCheck.Run(recipe.Training, recipe.OutOfTime.Count);

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Serving.Inference;
 using Serving.Registry;
+using Serving.Registry.Stores;
 using Serving.Tables;
 using Serving.Training;
 using Serving.Training.Search;
@@ -17,7 +18,8 @@ public static class RecipeReader
     {
         using var text = new StreamReader(DataFile.Open(path));
         var recipe = Read(text.ReadToEnd());
-        string Locate(string relative) => Path.Combine(Path.GetDirectoryName(path) ?? "", relative);
+        string Locate(string name) =>
+            StoreUrl.IsUrl(name) ? name : Path.Combine(Path.GetDirectoryName(path) ?? "", name);
         return recipe with
         {
             Data = recipe.Data is null ? null : Locate(recipe.Data),

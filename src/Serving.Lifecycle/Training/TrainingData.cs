@@ -6,11 +6,7 @@ using Serving.Tables;
 namespace Serving.Lifecycle.Training;
 
 /// <summary>A data file's bytes, which its run keeps, and where they came from.</summary>
-public sealed record DataContent(string Source, byte[] Bytes)
-{
-    public static DataContent Read(string path) =>
-        new(path == DataFile.StandardInput ? "standard input" : Path.GetFullPath(path), DataFile.ReadAll(path));
-}
+public sealed record DataContent(string Source, byte[] Bytes);
 
 /// <summary>The files of one training, read as its recipe says.</summary>
 public sealed class TrainingData

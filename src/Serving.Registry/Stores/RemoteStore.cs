@@ -95,7 +95,7 @@ internal sealed class RemoteStore(
 
     public void Dispose() => calls.Dispose();
 
-    private static IAdapter Connect(StoreUrl url) => url.Scheme switch
+    internal static IAdapter Connect(StoreUrl url) => url.Scheme switch
     {
         "s3" => new S3Adapter(url),
         "az" => new AzureAdapter(url),

@@ -68,6 +68,9 @@ public sealed partial class StoreUrl
 
     internal long CacheBytes { get; }
 
+    /// <summary>How many files an object store is asked to list at a time.</summary>
+    internal int PageSize { get; set; } = 1000;
+
     /// <summary>Whether the text has the form of a URL, and not of a path.</summary>
     public static bool IsUrl(string text) => Start().IsMatch(text);
 

@@ -165,6 +165,21 @@ public sealed class JobRunnerTests : IAsyncLifetime
         Assert.Contains("cannot be compared with version 1", renamed.Gate!.Reason);
     }
 
+    [Theory]
+    [InlineData("ftp://me:hunter2@127.0.0.1/a.csv", "")]
+    [InlineData("file:///a.csv", "")]
+    [InlineData(null, "data: {path: 'sftp://me:hunter2@127.0.0.1/a.csv'}")]
+    [InlineData(null, "data: {out_of_time: ['ftp://me:hunter2@127.0.0.1/a.csv']}")]
+    public async Task AJobCannotNameAUrlEvenBesideAnUpload(string? data, string recipe)
+    {
+        var request = new JobRequest("m", Tree + recipe, data);
+        var error = await Assert.ThrowsAsync<InvalidInputException>(
+            () => JobSubmission.ReadAsync(registry, request, Csv(Rows(1, 100))));
+
+        Assert.StartsWith("A job cannot name a URL", error.Message);
+        Assert.DoesNotContain("hunter2", error.Message);
+    }
+
     [Fact]
     public void AVerdictLapsesWhenProductionChanges()
     {

@@ -44,7 +44,7 @@ internal sealed class AzureAdapter(StoreUrl url) : IAdapter
         string folder, [EnumeratorCancellation] CancellationToken cancellation)
     {
         var blobs = container.GetBlobsAsync(new GetBlobsOptions { Prefix = $"{folder}/".TrimStart('/') }, cancellation);
-        await foreach (var page in blobs.AsPages(pageSizeHint: 1000))
+        await foreach (var page in blobs.AsPages(pageSizeHint: url.PageSize))
         {
             foreach (var blob in page.Values)
             {

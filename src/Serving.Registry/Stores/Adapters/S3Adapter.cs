@@ -41,7 +41,12 @@ internal sealed class S3Adapter(StoreUrl url) : IAdapter
     public async IAsyncEnumerable<StoredArtifact> ListAsync(
         string folder, [EnumeratorCancellation] CancellationToken cancellation)
     {
-        var request = new ListObjectsV2Request { BucketName = url.Host, Prefix = $"{folder}/".TrimStart('/') };
+        var request = new ListObjectsV2Request
+        {
+            BucketName = url.Host,
+            Prefix = $"{folder}/".TrimStart('/'),
+            MaxKeys = url.PageSize,
+        };
         await foreach (var file in client.Paginators.ListObjectsV2(request).S3Objects.WithCancellation(cancellation))
         {
             yield return new(file.Key, file.Size!.Value, file.LastModified!.Value);

@@ -41,7 +41,10 @@ internal sealed class WebHdfsAdapter(StoreUrl url) : IAdapter
         if (!await RenameAsync())
         {
             await DeleteAsync(path, cancellation);
-            _ = await RenameAsync() ? true : throw new StoreException(Fault.Passing, "it could not be renamed");
+            if (!await RenameAsync())
+            {
+                throw new StoreException(Fault.Passing, "it could not be renamed");
+            }
         }
     }
 

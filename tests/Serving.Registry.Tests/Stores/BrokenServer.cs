@@ -3,7 +3,7 @@ using System.Net.Sockets;
 
 namespace Serving.Registry.Tests.Stores;
 
-/// <summary>Counts its calls, and answers each with 503 or by hanging up.</summary>
+/// <summary>Counts its calls, and answers each with HTTP's 503 or else FTP's 421, and hangs up.</summary>
 internal sealed class BrokenServer : IDisposable
 {
     private readonly TcpListener listener = new(IPAddress.Loopback, 0);
@@ -36,6 +36,10 @@ internal sealed class BrokenServer : IDisposable
 
                 await client.Client.SendAsync(
                     "HTTP/1.1 503 Service Unavailable\r\nContent-Length: 0\r\nConnection: close\r\n\r\n"u8.ToArray());
+            }
+            else
+            {
+                await client.Client.SendAsync("421 Service not available\r\n"u8.ToArray());
             }
         }
     }

@@ -39,8 +39,8 @@ public sealed class ModelCacheTests : IDisposable
     [Fact]
     public void ACacheThatCannotBeWrittenIsEmpty()
     {
-        var cache = new ModelCache(folder.Write("file", "in the folder's place"), mostBytes: 10);
         var artifact = Add("model");
+        var cache = new ModelCache(folder.Write("file", "in the folder's place"), mostBytes: 10);
         cache.Add(artifact, "model"u8.ToArray());
         Assert.Null(cache.Find(artifact));
     }

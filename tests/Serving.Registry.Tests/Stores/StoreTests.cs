@@ -60,6 +60,19 @@ public sealed class SftpStoreTests() : RemoteStoreContract("SFTP")
         Assert.Empty(await Artifacts.ListAsync().ToListAsync());
     }
 
+    [Fact]
+    public async Task APasswordSignsInAndATildeIsTheHome()
+    {
+        var artifact = await Artifacts.WriteAsync("model"u8.ToArray());
+        var url = StoreUrl.Parse(Url);
+        ArtifactStore SignIn(string password) => Open(
+            $"sftp://serving:{password}@{url.Host}:{url.Port}/~/{Path.GetFileName(url.Path)}" +
+            $"?known_hosts={KnownHosts}&timeout=120");
+
+        Assert.Equal("model"u8.ToArray(), await SignIn(url.Password!).ReadAsync(artifact));
+        Assert.Contains("denied", await FailsAsync(RegistryFailure.Unavailable, SignIn("wrong").ReadAsync(artifact)));
+    }
+
     protected override string Through(int port)
     {
         var file = Home.Write("known_hosts", $"[127.0.0.1]:{port} {File.ReadAllText(KnownHosts).Split(' ', 2)[1]}");

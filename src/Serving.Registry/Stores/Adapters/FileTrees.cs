@@ -5,7 +5,7 @@ internal static class FileTrees
 {
     private const int DeepestFolder = 32;
 
-    /// <summary>The path as SFTP and FTP take it: from the root, or after <c>~</c> from where the user starts.</summary>
+    /// <summary>The path as SFTP and FTP take it: from the root, or after <c>~</c> from the user's home.</summary>
     public static string Absolute(string path, string start) =>
         path is "~" or ['~', '/', ..] ? $"/{$"{start.TrimEnd('/')}{path[1..]}".TrimStart('/')}" : $"/{path}";
 

@@ -84,6 +84,7 @@ internal sealed class FtpAdapter(StoreUrl url) : IAdapter
         {
             EncryptionMode = url.Scheme == "ftps" ? FtpEncryptionMode.Explicit : FtpEncryptionMode.None,
             SelfConnectMode = FtpSelfConnectMode.Never,
+            DisconnectWithQuit = false,
             DataConnectionType = url.Host is ['[', ..] ? FtpDataConnectionType.EPSV : FtpDataConnectionType.PASVEX,
             ConnectTimeout = patience,
             ReadTimeout = patience,
@@ -96,7 +97,8 @@ internal sealed class FtpAdapter(StoreUrl url) : IAdapter
             SanitizeTraversal = false,
         };
         var password = url.Password ?? StoreUrl.Variable("SERVING_FTP_PASSWORD") ?? "";
-        var client = new AsyncFtpClient(url.Host.Trim('[', ']'), url.User ?? "anonymous", password, url.Port ?? 21, config)
+        var (host, user) = (url.Host.Trim('[', ']'), url.User ?? "anonymous");
+        var client = new AsyncFtpClient(host, user, password, url.Port ?? 21, config)
         {
             Encoding = new UTF8Encoding(false),
         };

@@ -40,9 +40,9 @@ internal sealed class KnownHosts
     {
         if (hosts.Split('|') is ["", "1", var salt, var hash])
         {
-            var bytes = new byte[salt.Length];
+            var (bytes, text) = (new byte[salt.Length], Encoding.UTF8.GetBytes(name));
             return Convert.TryFromBase64String(salt, bytes, out var length) && hash == Convert.ToBase64String(
-                CryptographicOperations.HmacData(HashAlgorithmName.SHA1, bytes[..length], Encoding.UTF8.GetBytes(name)));
+                CryptographicOperations.HmacData(HashAlgorithmName.SHA1, bytes[..length], text));
         }
 
         var matching = hosts.Split(',')

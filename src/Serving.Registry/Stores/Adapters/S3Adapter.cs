@@ -4,13 +4,15 @@ using Amazon;
 using Amazon.Runtime;
 using Amazon.S3;
 using Amazon.S3.Model;
-using Amazon.S3.Transfer;
 
 namespace Serving.Registry.Stores.Adapters;
 
 /// <summary>Amazon S3, and what speaks its API.</summary>
 internal sealed class S3Adapter(StoreUrl url) : IAdapter
 {
+    private const long LeastPartBytes = 16 << 20;
+    private const int MostParts = 10_000;
+
     private readonly AmazonS3Client client = Connect(url);
 
     public async Task DownloadAsync(string path, Stream target, CancellationToken cancellation)
@@ -19,17 +21,20 @@ internal sealed class S3Adapter(StoreUrl url) : IAdapter
         await reply.ResponseStream.CopyToAsync(target, cancellation);
     }
 
-    public async Task UploadAsync(string path, Stream content, CancellationToken cancellation)
+    // The SDK's TransferUtility signs a body in chunks, which not every server decodes.
+    public Task UploadAsync(string path, Stream content, CancellationToken cancellation)
     {
-        using var transfer = new TransferUtility(client);
-        var request = new TransferUtilityUploadRequest
+        var whole = new PutObjectRequest
         {
             BucketName = url.Host,
             Key = path,
             InputStream = content,
             AutoCloseStream = false,
+            UseChunkEncoding = false,
         };
-        await transfer.UploadAsync(request, cancellation);
+        return content.Length > LeastPartBytes
+            ? UploadInPartsAsync(path, content, cancellation)
+            : client.PutObjectAsync(whole, cancellation);
     }
 
     public async Task<StoredArtifact?> FindAsync(string path, CancellationToken cancellation)
@@ -68,18 +73,23 @@ internal sealed class S3Adapter(StoreUrl url) : IAdapter
 
     private static AmazonS3Client Connect(StoreUrl url)
     {
-        var config = new AmazonS3Config { MaxErrorRetry = 0, MaxStaleConnectionRetries = 0 };
+        // Many servers refuse Amazon's newer checksums, and the signature covers the content already.
+        var config = new AmazonS3Config
+        {
+            MaxErrorRetry = 0,
+            MaxStaleConnectionRetries = 0,
+            RequestChecksumCalculation = RequestChecksumCalculation.WHEN_REQUIRED,
+            ResponseChecksumValidation = ResponseChecksumValidation.WHEN_REQUIRED,
+        };
         var region = url.Option("region");
         var endpoint = url.Endpoint?.ToString()
             ?? StoreUrl.Variable("AWS_ENDPOINT_URL_S3") ?? StoreUrl.Variable("AWS_ENDPOINT_URL");
         if (endpoint is not null)
         {
-            // Other servers seldom have a host name for each bucket, and many refuse Amazon's newer checksums.
+            // Other servers seldom have a host name for each bucket.
             config.ServiceURL = endpoint;
             config.AuthenticationRegion = region ?? StoreUrl.Variable("AWS_REGION") ?? "us-east-1";
             config.ForcePathStyle = true;
-            config.RequestChecksumCalculation = RequestChecksumCalculation.WHEN_REQUIRED;
-            config.ResponseChecksumValidation = ResponseChecksumValidation.WHEN_REQUIRED;
         }
         else if (region is not null)
         {
@@ -92,5 +102,40 @@ internal sealed class S3Adapter(StoreUrl url) : IAdapter
             ({ } key, { } secret) => new(new BasicAWSCredentials(key, secret), config),
             _ => throw new StoreException(Fault.Lasting, "give both the access key and its secret, or neither"),
         };
+    }
+
+    private async Task UploadInPartsAsync(string path, Stream content, CancellationToken cancellation)
+    {
+        var id = (await client.InitiateMultipartUploadAsync(url.Host, path, cancellation)).UploadId;
+        var finish = new CompleteMultipartUploadRequest { BucketName = url.Host, Key = path, UploadId = id };
+        var partBytes = Math.Max(LeastPartBytes, (content.Length / MostParts) + 1);
+        try
+        {
+            for (var start = 0L; start < content.Length; start += partBytes)
+            {
+                content.Position = start;
+                var part = new UploadPartRequest
+                {
+                    BucketName = url.Host,
+                    Key = path,
+                    UploadId = id,
+                    PartNumber = (int)(start / partBytes) + 1,
+                    PartSize = Math.Min(partBytes, content.Length - start),
+                    InputStream = content,
+                    UseChunkEncoding = false,
+                };
+                finish.AddPartETags(await client.UploadPartAsync(part, cancellation));
+            }
+
+            await client.CompleteMultipartUploadAsync(finish, cancellation);
+        }
+        catch
+        {
+            // Parts are charged for until their upload is aborted. If that fails too, the first failure matters more.
+            using var patience = new CancellationTokenSource(url.Timeout);
+            Task abort = client.AbortMultipartUploadAsync(url.Host, path, id, patience.Token);
+            await abort.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            throw;
+        }
     }
 }

@@ -61,9 +61,11 @@ internal sealed class WebHdfsAdapter(StoreUrl url) : IAdapter
 
     public void Dispose() => http.Dispose();
 
-    private static StoredArtifact? Describe(string path, JsonNode status) => (string?)status["type"] == "DIRECTORY"
-        ? null
-        : new(path, (long)status["length"]!, DateTimeOffset.FromUnixTimeMilliseconds((long)status["modificationTime"]!));
+    private static StoredArtifact? Describe(string path, JsonNode status)
+    {
+        var writtenAt = DateTimeOffset.FromUnixTimeMilliseconds((long)Member(status, "modificationTime"));
+        return (string?)status["type"] == "DIRECTORY" ? null : new(path, (long)Member(status, "length"), writtenAt);
+    }
 
     private static JsonNode Member(JsonNode? reply, string name) => reply?[name] ?? throw NotWebHdfs();
 

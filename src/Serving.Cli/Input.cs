@@ -1,5 +1,6 @@
 using Serving.Inference;
 using Serving.Registry.Stores;
+using Serving.Stores;
 using Serving.Tables;
 
 namespace Serving.Cli;

@@ -4,8 +4,8 @@ using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Lifecycle.Versions;
 using Serving.Registry;
-using Serving.Registry.Stores;
 using Serving.Server;
+using Serving.Stores;
 
 namespace Serving.Cli.Output;
 
@@ -64,7 +64,7 @@ internal static class Failures
         OutOfMemoryException => "There is not enough memory. Use fewer rows, columns or trees.",
         InvalidInputException or InvalidModelException or RegistryException or VersionLoadException
             or BreakingChangeException or ServerStartException or UsageException or IOException
-            or UnauthorizedAccessException => error.Message,
+            or UnauthorizedAccessException or InvalidUrlException => error.Message,
         _ => $"This is a fault in Serving ({error.GetType().Name}): {error.Message} " +
             $"Set {DebugVariable}=1 to see where.",
     };

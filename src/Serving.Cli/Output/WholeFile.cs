@@ -1,4 +1,4 @@
-using Serving.Registry.Stores;
+using Serving.Stores;
 
 namespace Serving.Cli.Output;
 

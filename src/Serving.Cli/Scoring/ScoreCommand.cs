@@ -7,7 +7,7 @@ using Serving.Inference.Columns;
 using Serving.Inference.Explanations;
 using Serving.Inference.Schema;
 using Serving.Inference.Scoring;
-using Serving.Registry.Stores;
+using Serving.Stores;
 using Serving.Tables;
 using Serving.Tables.Csv;
 using Serving.Tables.Json;

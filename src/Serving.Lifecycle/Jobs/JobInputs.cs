@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using Serving.Lifecycle.Recipes;
 using Serving.Lifecycle.Training;
 using Serving.Registry;
+using Serving.Tables;
 using Serving.Training;
 
 namespace Serving.Lifecycle.Jobs;
@@ -18,7 +19,7 @@ internal sealed record JobInputs(Job Job, Recipe Recipe, TrainingData Data)
     public static Task<JobInputs> ReadAsync(ModelRegistry registry, DataFolder folder, string id) =>
         Outages.OutlastAsync(registry.Location, async () =>
         {
-            DataContent Read(string name) => DataContent.Read(folder.Locate(name));
+            DataContent Read(string name) => ReadFile(folder.Locate(name));
 
             var job = await registry.Jobs.GetAsync(id);
             var plan = JobPlan.Of(job);
@@ -28,4 +29,6 @@ internal sealed record JobInputs(Job Job, Recipe Recipe, TrainingData Data)
                 : Read(plan.Data);
             return new JobInputs(job, recipe, new TrainingData(recipe, main, [.. recipe.OutOfTime.Select(Read)]));
         });
+
+    private static DataContent ReadFile(string path) => new(path, DataFile.ReadAll(path));
 }

@@ -3,7 +3,7 @@ using Serving.Inference.Schema;
 using Serving.Lifecycle.Recipes;
 using Serving.Lifecycle.Training;
 using Serving.Registry;
-using Serving.Registry.Stores;
+using Serving.Stores;
 using Serving.Tables;
 using Serving.Training;
 

@@ -1,7 +1,7 @@
 using System.Globalization;
 using Serving.Inference;
 using Serving.Registry;
-using Serving.Registry.Stores;
+using Serving.Stores;
 using Serving.Tables;
 using Serving.Training;
 using Serving.Training.Search;

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
 using Serving.Registry.Stores;
+using Serving.Stores;
 
 namespace Serving.Registry;
 
@@ -19,17 +20,14 @@ public sealed class ArtifactStore : IDisposable
     /// <param name="url">A URL or a folder's path. Null means the home's own folder of artifacts.</param>
     public static ArtifactStore Open(string? url, string home)
     {
-        url = string.IsNullOrEmpty(url) ? Path.Combine(home, "artifacts") : url;
-        if (StoreUrl.AsLocalPath(url) is { } folder)
+        try
         {
-            return new(new FolderStore(Path.GetFullPath(folder)));
+            return OpenAt(string.IsNullOrEmpty(url) ? Path.Combine(home, "artifacts") : url, home);
         }
-
-        var remote = StoreUrl.Parse(url);
-        var local = Path.GetFullPath(Path.Combine(home, "cache"));
-        return new(
-            new RemoteStore(remote, Path.Combine(local, "transfers")),
-            new ModelCache(Path.Combine(local, "models"), remote.CacheBytes));
+        catch (InvalidUrlException error)
+        {
+            throw RegistryException.Invalid($"Cannot use the artifact store. {error.Message}");
+        }
     }
 
     /// <summary>Returns once the whole file is stored. Storing the same content again repairs its file.</summary>
@@ -111,6 +109,20 @@ public sealed class ArtifactStore : IDisposable
         store.DeleteAsync(key, cancellation);
 
     public void Dispose() => store.Dispose();
+
+    private static ArtifactStore OpenAt(string url, string home)
+    {
+        if (StoreUrl.AsLocalPath(url) is { } folder)
+        {
+            return new(new FolderStore(Path.GetFullPath(folder)));
+        }
+
+        var remote = StoreUrl.Parse(url);
+        var local = Path.GetFullPath(Path.Combine(home, "cache"));
+        return new(
+            new RemoteStore(remote, Path.Combine(local, "transfers")),
+            new ModelCache(Path.Combine(local, "models"), remote.CacheBytes));
+    }
 
     private static async IAsyncEnumerable<ReadOnlyMemory<byte>> PartsOf(
         Stream stream, [EnumeratorCancellation] CancellationToken cancellation)

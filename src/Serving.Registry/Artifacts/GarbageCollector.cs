@@ -1,3 +1,5 @@
+using Serving.Stores;
+
 namespace Serving.Registry;
 
 /// <param name="Recent">Files that nothing refers to, but that are too new to remove.</param>

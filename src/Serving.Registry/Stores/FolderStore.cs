@@ -1,3 +1,5 @@
+using Serving.Stores;
+
 namespace Serving.Registry.Stores;
 
 /// <summary>A folder on this machine, or mounted on it.</summary>

@@ -1,3 +1,5 @@
+using Serving.Stores;
+
 namespace Serving.Registry.Stores;
 
 /// <summary>

@@ -1,3 +1,5 @@
+using Serving.Stores;
+
 namespace Serving.Registry.Stores;
 
 /// <summary>A remote file or folder, downloaded to where only this user can read it, until this is disposed.</summary>
@@ -20,7 +22,8 @@ public sealed class LocalCopy : IDisposable
 
     public string Path { get; }
 
-    /// <exception cref="RegistryException">The URL is wrong, nothing is there, or the store fails.</exception>
+    /// <exception cref="InvalidUrlException">The URL has a mistake.</exception>
+    /// <exception cref="RegistryException">Nothing is there, or the store fails.</exception>
     public static async Task<LocalCopy> DownloadAsync(string url, CancellationToken cancellation = default)
     {
         var remote = StoreUrl.Parse(url);

@@ -1,4 +1,4 @@
-using Serving.Registry.Stores.Adapters;
+using Serving.Stores;
 
 namespace Serving.Registry.Stores;
 
@@ -10,7 +10,7 @@ namespace Serving.Registry.Stores;
 internal sealed class RemoteStore(
     StoreUrl url, string transfers, Func<StoreUrl, IAdapter>? connect = null, TimeProvider? clock = null) : IStore
 {
-    private readonly RemoteCalls calls = new(url, connect ?? Connect, clock ?? TimeProvider.System);
+    private readonly RemoteCalls calls = new(url, connect ?? Adapters.For, clock ?? TimeProvider.System);
 
     public string NameOf(string key) => url.NameOf(key);
 
@@ -94,15 +94,6 @@ internal sealed class RemoteStore(
         cancellation);
 
     public void Dispose() => calls.Dispose();
-
-    internal static IAdapter Connect(StoreUrl url) => url.Scheme switch
-    {
-        "s3" => new S3Adapter(url),
-        "az" => new AzureAdapter(url),
-        "sftp" => new SftpAdapter(url),
-        "ftp" or "ftps" => new FtpAdapter(url),
-        _ => new WebHdfsAdapter(url),
-    };
 
     private string PrepareTransfers()
     {

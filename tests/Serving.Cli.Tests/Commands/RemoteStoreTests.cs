@@ -6,8 +6,10 @@ namespace Serving.Cli.Tests.Commands;
 
 public sealed class RemoteStoreTests : IDisposable
 {
-    private const string Rows = "size,y\n1,1\n2,2\n3,3\n4,4\n5,5\n6,6\n7,7\n8,8\n9,9\n10,10\n11,11\n12,12\n";
     private const string Line = "--target y --task regression --algorithm linear --no-reports --name line";
+
+    private static readonly string Rows =
+        $"size,y\n{string.Concat(Enumerable.Range(0, 60).Select(row => $"{row % 12},{row % 12}\n"))}";
 
     private readonly Workspace workspace = new();
 
@@ -27,7 +29,7 @@ public sealed class RemoteStoreTests : IDisposable
         await workspace.SucceedAsync($"import {model} --name copy --reference {data}");
 
         var local = await workspace.SucceedAsync("score line.pmml rows.csv");
-        Assert.Equal(13, local.Lines.Length);
+        Assert.Equal(61, local.Lines.Length);
         Assert.Equal(local.Output, (await workspace.SucceedAsync($"score {model} {data}")).Output);
         Assert.Equal(local.Output, (await workspace.SucceedAsync($"score models:/copy/1 {data}")).Output);
 
@@ -63,7 +65,7 @@ public sealed class RemoteStoreTests : IDisposable
         var reply = await server.PostAsync("/v1/models/line/predict", """{"size": 5}""");
 
         Assert.Contains("certificate", refused.Error);
-        Assert.InRange((double)reply["prediction"]!, 4, 6);
+        Assert.InRange((double)reply["predictions"]![0]!["prediction"]!, 4, 6);
         Assert.False(Path.Exists(Path.Combine(workspace.Home, "artifacts")));
     }
 

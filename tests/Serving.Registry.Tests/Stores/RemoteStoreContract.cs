@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Text.RegularExpressions;
 using Serving.Registry.Stores;
+using Serving.Stores;
 
 namespace Serving.Registry.Tests.Stores;
 
@@ -12,7 +13,7 @@ public abstract partial class RemoteStoreContract(string server) : StoreContract
     {
         await PutAsync("broken/file", "earlier");
         var url = StoreUrl.Parse(Url);
-        using var adapter = RemoteStore.Connect(url);
+        using var adapter = Adapters.For(url);
         await Assert.ThrowsAnyAsync<Exception>(
             () => adapter.UploadAsync(url.PathOf("broken/file"), new BreakingStream(), default));
 

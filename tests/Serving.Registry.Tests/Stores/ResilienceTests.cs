@@ -1,5 +1,6 @@
 using System.Text;
 using Serving.Registry.Stores;
+using Serving.Stores;
 
 namespace Serving.Registry.Tests.Stores;
 

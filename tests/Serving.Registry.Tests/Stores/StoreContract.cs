@@ -1,6 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
 using Serving.Registry.Stores;
+using Serving.Stores;
 
 namespace Serving.Registry.Tests.Stores;
 

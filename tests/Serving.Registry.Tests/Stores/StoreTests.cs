@@ -1,4 +1,5 @@
 using Serving.Registry.Stores;
+using Serving.Stores;
 
 namespace Serving.Registry.Tests.Stores;
 

@@ -1,5 +1,4 @@
-using Serving.Registry.Stores;
-using Serving.Registry.Stores.Adapters;
+using Serving.Stores;
 
 namespace Serving.Registry.Tests.Stores;
 

@@ -4,7 +4,7 @@ using System.Text;
 using FluentFTP;
 using FluentFTP.Exceptions;
 
-namespace Serving.Registry.Stores.Adapters;
+namespace Serving.Stores;
 
 /// <summary>
 /// FTP, plain or with explicit TLS. FluentFTP's whole-file calls retry by themselves, and several of its calls hide
@@ -142,7 +142,7 @@ internal sealed class FtpAdapter(StoreUrl url) : IAdapter
     {
         public string At(string path) => StoreUrl.IsPlain(path) && !path.Contains('\\') && path == path.TrimEnd()
             ? FileTrees.Absolute(path, Start)
-            : throw new StoreException(Fault.Lasting, $"FTP cannot carry the name {Wording.Quote(path)}. Rename it");
+            : throw new StoreException(Fault.Lasting, $"FTP cannot carry the name '{path}'. Rename it");
 
         public Task<FtpReply> SendAsync(string command, string path, CancellationToken cancellation) =>
             Client.Execute($"{command} {At(path)}", cancellation);

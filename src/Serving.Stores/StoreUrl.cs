@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 
-namespace Serving.Registry.Stores;
+namespace Serving.Stores;
 
 /// <summary>Where a remote store or a file in it is, and how to sign in. docs/stores.md gives the forms.</summary>
 public sealed partial class StoreUrl
@@ -47,29 +47,29 @@ public sealed partial class StoreUrl
         }
     }
 
-    internal string Scheme { get; }
+    public string Scheme { get; }
 
     /// <summary>The server, or else the bucket or container.</summary>
-    internal string Host { get; }
+    public string Host { get; }
 
-    internal int? Port { get; }
+    public int? Port { get; }
 
-    internal string? User { get; }
+    public string? User { get; }
 
-    internal string? Password { get; }
+    public string? Password { get; }
 
     /// <summary>Decoded, with no slash at either end.</summary>
-    internal string Path { get; }
+    public string Path { get; }
 
-    internal Uri? Endpoint { get; }
+    public Uri? Endpoint { get; }
 
     /// <summary>How long a call may make no progress.</summary>
-    internal TimeSpan Timeout { get; }
+    public TimeSpan Timeout { get; }
 
-    internal long CacheBytes { get; }
+    public long CacheBytes { get; }
 
     /// <summary>How many files an object store is asked to list at a time.</summary>
-    internal int PageSize { get; set; } = 1000;
+    public int PageSize { get; set; } = 1000;
 
     /// <summary>Whether the text has the form of a URL, and not of a path.</summary>
     public static bool IsUrl(string text) => Start().IsMatch(text);
@@ -88,12 +88,12 @@ public sealed partial class StoreUrl
     public override string ToString() => NameOf("");
 
     /// <summary>No message repeats the text, since a mistyped URL may have its password anywhere.</summary>
-    internal static StoreUrl Parse(string text)
+    public static StoreUrl Parse(string text)
     {
         var scheme = Start().Match(text).Groups["scheme"].Value.ToLowerInvariant();
         if (!OptionsByScheme.ContainsKey(scheme))
         {
-            var known = Wording.List(OptionsByScheme.Keys.Select(name => $"{name}://"));
+            var known = string.Join(", ", OptionsByScheme.Keys.Select(name => $"{name}://"));
             throw Refuse($"starts with {scheme}://, which is none of {known} or file://");
         }
 
@@ -103,20 +103,20 @@ public sealed partial class StoreUrl
     }
 
     /// <summary>Whether a path stays within its folder, and fits on one line of a command.</summary>
-    internal static bool IsPlain(string path) =>
+    public static bool IsPlain(string path) =>
         path == "" || !(path.Any(char.IsControl) || path.Split('/').Any(name => name is "" or "." or ".."));
 
-    internal static string? Variable(string name) =>
+    public static string? Variable(string name) =>
         Environment.GetEnvironmentVariable(name) is [_, ..] value ? value : null;
 
-    internal string? Option(string name) => options.GetValueOrDefault(name);
+    public string? Option(string name) => options.GetValueOrDefault(name);
 
-    internal string PathOf(string key) => $"{Path}/{key}".Trim('/');
+    public string PathOf(string key) => $"{Path}/{key}".Trim('/');
 
-    internal string NameOf(string key) => $"{Scheme}://{Host}{(Port is null ? "" : $":{Port}")}/{PathOf(key)}";
+    public string NameOf(string key) => $"{Scheme}://{Host}{(Port is null ? "" : $":{Port}")}/{PathOf(key)}";
 
     /// <summary>Takes the secrets out of what a server or a library has said, which may quote a request.</summary>
-    internal string Scrub(string message) => new[] { Password, Option("delegation") }.OfType<string>()
+    public string Scrub(string message) => new[] { Password, Option("delegation") }.OfType<string>()
         .SelectMany(secret => new[] { secret, Uri.EscapeDataString(secret) })
         .Aggregate(Redact(message), (text, secret) => text.Replace(secret, Hidden, StringComparison.Ordinal));
 
@@ -130,7 +130,7 @@ public sealed partial class StoreUrl
             ? endpoint
             : throw Refuse("needs an endpoint such as https://HOST:PORT");
 
-    private static RegistryException Refuse(string fault) => RegistryException.Invalid($"The URL {fault}.");
+    private static InvalidUrlException Refuse(string fault) => new($"The URL {fault}.");
 
     private void AddOption(string option)
     {
@@ -138,7 +138,7 @@ public sealed partial class StoreUrl
         if (option.Split('=', 2) is not [var name, [_, ..] value] || !known.Contains(name)
             || !options.TryAdd(name, Uri.UnescapeDataString(value)))
         {
-            throw Refuse($"has an unknown, empty or repeated option. {Scheme}:// takes {Wording.List(known)}");
+            throw Refuse($"has an unknown, empty or repeated option. {Scheme}:// takes {string.Join(", ", known)}");
         }
     }
 

@@ -1,4 +1,4 @@
-namespace Serving.Registry.Stores.Adapters;
+namespace Serving.Stores;
 
 internal static class HttpFaults
 {

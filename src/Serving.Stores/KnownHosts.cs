@@ -2,7 +2,7 @@ using System.IO.Enumeration;
 using System.Security.Cryptography;
 using System.Text;
 
-namespace Serving.Registry.Stores.Adapters;
+namespace Serving.Stores;
 
 /// <summary>The keys that an OpenSSH known_hosts file has for one host. Certificate authorities are not read.</summary>
 internal sealed class KnownHosts

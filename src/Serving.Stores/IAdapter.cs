@@ -1,7 +1,7 @@
-namespace Serving.Registry.Stores;
+namespace Serving.Stores;
 
 /// <summary>What a failed call means.</summary>
-internal enum Fault
+public enum Fault
 {
     /// <summary>The file is not there.</summary>
     Missing,
@@ -14,17 +14,17 @@ internal enum Fault
 }
 
 /// <summary>A failure whose meaning its adapter has already worked out.</summary>
-internal sealed class StoreException(Fault fault, string message) : Exception(message)
+public sealed class StoreException(Fault fault, string message) : Exception(message)
 {
     public Fault Fault { get; } = fault;
 }
 
 /// <summary>
-/// Speaks one protocol for <see cref="RemoteStore"/>, on several threads at once. Each call is one attempt, with no
+/// Speaks one protocol on several threads at once. Each call is one attempt, with no
 /// retry or time-out of its own, and throws whatever its library does. A path starts at the server's or the bucket's
 /// root, without a slash.
 /// </summary>
-internal interface IAdapter : IDisposable
+public interface IAdapter : IDisposable
 {
     Task DownloadAsync(string path, Stream target, CancellationToken cancellation);
 

@@ -1,4 +1,4 @@
-namespace Serving.Registry.Stores.Adapters;
+namespace Serving.Stores;
 
 /// <summary>What the adapters of servers with real folders share.</summary>
 internal static class FileTrees
@@ -14,7 +14,7 @@ internal static class FileTrees
     public static string Child(string folder, string name) => folder == "" ? name : $"{folder}/{name}";
 
     /// <summary>Where a file is uploaded, before it is renamed.</summary>
-    public static string TemporaryFor(string path) => Child(Parent(path), DurableFile.TemporaryName());
+    public static string TemporaryFor(string path) => Child(Parent(path), $"{Guid.NewGuid():N}.tmp");
 
     /// <param name="list">One folder's entries by their paths, each with its file, or null if it is a folder.</param>
     public static async IAsyncEnumerable<StoredArtifact> WalkAsync(

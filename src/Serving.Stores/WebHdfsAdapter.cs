@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 
-namespace Serving.Registry.Stores.Adapters;
+namespace Serving.Stores;
 
 /// <summary>HDFS through its REST API. The name node sends reads and writes on to a data node.</summary>
 internal sealed class WebHdfsAdapter(StoreUrl url) : IAdapter

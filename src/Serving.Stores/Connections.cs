@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 
-namespace Serving.Registry.Stores.Adapters;
+namespace Serving.Stores;
 
 /// <summary>Lends out signed-in connections, each to one call at a time.</summary>
 internal sealed class Connections<T>(Func<CancellationToken, Task<T>> connect) : IDisposable

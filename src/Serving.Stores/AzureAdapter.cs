@@ -5,7 +5,7 @@ using Azure.Storage;
 using Azure.Storage.Blobs;
 using Azure.Storage.Blobs.Models;
 
-namespace Serving.Registry.Stores.Adapters;
+namespace Serving.Stores;
 
 /// <summary>Azure Blob Storage.</summary>
 internal sealed class AzureAdapter(StoreUrl url) : IAdapter

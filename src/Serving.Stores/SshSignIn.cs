@@ -1,7 +1,7 @@
 using Renci.SshNet;
 using Renci.SshNet.Common;
 
-namespace Serving.Registry.Stores.Adapters;
+namespace Serving.Stores;
 
 /// <summary>Connects to an SFTP server, and offers it credentials only once its key is found in known_hosts.</summary>
 internal static class SshSignIn
@@ -72,7 +72,7 @@ internal static class SshSignIn
         {
             return [new PrivateKeyAuthenticationMethod(user, new PrivateKeyFile(file, password))];
         }
-        catch (Exception error) when (error is SshException || LocalDisk.IsFault(error))
+        catch (Exception error) when (error is SshException or IOException or UnauthorizedAccessException)
         {
             throw new StoreException(Fault.Lasting, $"the private key {file} cannot be used: {error.Message}");
         }

@@ -5,7 +5,7 @@ using Amazon.Runtime;
 using Amazon.S3;
 using Amazon.S3.Model;
 
-namespace Serving.Registry.Stores.Adapters;
+namespace Serving.Stores;
 
 /// <summary>Amazon S3, and what speaks its API.</summary>
 internal sealed class S3Adapter(StoreUrl url) : IAdapter

@@ -1,4 +1,4 @@
-namespace Serving.Registry;
+namespace Serving.Stores;
 
 /// <summary>A file as its store lists it.</summary>
 /// <param name="Key">Its path within the store.</param>

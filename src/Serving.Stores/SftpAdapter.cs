@@ -3,7 +3,7 @@ using Renci.SshNet;
 using Renci.SshNet.Common;
 using Renci.SshNet.Sftp;
 
-namespace Serving.Registry.Stores.Adapters;
+namespace Serving.Stores;
 
 internal sealed class SftpAdapter(StoreUrl url) : IAdapter
 {

@@ -57,7 +57,7 @@ internal sealed class AzureAdapter(StoreUrl url) : IAdapter
         container.GetBlobClient(path).DeleteAsync(cancellationToken: cancellation);
 
     // Of two writers of one blob, the first to finish discards the other's blocks.
-    public Fault? Diagnose(Exception error) => error switch
+    public Fault? Diagnose(Exception failure) => failure switch
     {
         RequestFailedException { ErrorCode: "ContainerNotFound" or "ResourceNotFound" } => Fault.Lasting,
         RequestFailedException { ErrorCode: "InvalidBlockList" } => Fault.Passing,

@@ -55,7 +55,7 @@ internal sealed class FtpAdapter(StoreUrl url) : IAdapter
         },
         cancellation);
 
-    public Fault? Diagnose(Exception error) => error switch
+    public Fault? Diagnose(Exception failure) => failure switch
     {
         FtpCommandException { CompletionCode: ['5', ..] } => Fault.Lasting,
         FtpInvalidCertificateException or FtpSecurityNotAvailableException or FtpSanitizeException => Fault.Lasting,

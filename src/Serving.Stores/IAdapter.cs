@@ -40,5 +40,5 @@ public interface IAdapter : IDisposable
     Task DeleteAsync(string path, CancellationToken cancellation);
 
     /// <returns>Null unless the error is of the adapter's own library.</returns>
-    Fault? Diagnose(Exception error);
+    Fault? Diagnose(Exception failure);
 }

@@ -61,7 +61,7 @@ internal sealed class S3Adapter(StoreUrl url) : IAdapter
     public Task DeleteAsync(string path, CancellationToken cancellation) =>
         client.DeleteObjectAsync(url.Host, path, cancellation);
 
-    public Fault? Diagnose(Exception error) => error switch
+    public Fault? Diagnose(Exception failure) => failure switch
     {
         AmazonS3Exception { ErrorCode: "NoSuchBucket" } => Fault.Lasting,
         AmazonS3Exception { ErrorCode: "RequestTimeout" or "InternalError" or "NoSuchUpload" } => Fault.Passing,

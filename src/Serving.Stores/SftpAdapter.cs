@@ -31,7 +31,7 @@ internal sealed class SftpAdapter(StoreUrl url) : IAdapter
     public Task DeleteAsync(string path, CancellationToken cancellation) =>
         connections.UseAsync(client => client.DeleteFileAsync(At(client, path), cancellation), cancellation);
 
-    public Fault? Diagnose(Exception error) => error switch
+    public Fault? Diagnose(Exception failure) => failure switch
     {
         SftpPathNotFoundException => Fault.Missing,
         SshConnectionException or SshOperationTimeoutException or ObjectDisposedException => Fault.Passing,

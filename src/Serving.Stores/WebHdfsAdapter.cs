@@ -57,7 +57,7 @@ internal sealed class WebHdfsAdapter(StoreUrl url) : IAdapter
     public Task DeleteAsync(string path, CancellationToken cancellation) =>
         CallAsync(HttpMethod.Delete, path, "DELETE", cancellation);
 
-    public Fault? Diagnose(Exception error) => null;
+    public Fault? Diagnose(Exception failure) => null;
 
     public void Dispose() => http.Dispose();
 

@@ -15,6 +15,15 @@ public sealed class KillTests : FaultScenario
     private readonly Ledger[] ledgers = [new("first", Fuzzer.Seed), new("second", Fuzzer.Seed / 2)];
     private readonly List<string> jobs = [];
 
+    // A job writes only in its last moments, which chance alone would seldom hit. So some kills wait for one of them.
+    private enum Moment
+    {
+        Any,
+        RunStarted,
+        ModelStored,
+        JobEnded,
+    }
+
     [Fact]
     public async Task EveryAcknowledgedChangeSurvivesAKillAndNoneIsHalfThere()
     {
@@ -25,7 +34,7 @@ public sealed class KillTests : FaultScenario
             using var server = await StartAsync(Flags);
             await Task.WhenAll(ledgers.Select(ledger => ledger.VerifyAsync(server, everyFile: false)));
             await KeepAJobGoingAsync(server);
-            await KillAsync(server, whileRegistering: kill == 1 || (kill > 1 && random.Next(4) == 0));
+            await KillAsync(server, ChooseMoment(kill));
         }
 
         using var last = await StartAsync(Flags);
@@ -39,12 +48,15 @@ public sealed class KillTests : FaultScenario
     private static async Task VerifyRunAsync(ServerProcess server, JsonNode result)
     {
         var run = (await server.ReadAsync($"{Mlflow}/runs/get?run_id={result["run_id"]}"))["run"]!;
-        var files = await server.ReadAsync($"{Mlflow}/artifacts/list?run_id={result["run_id"]}&path=model");
         Assert.Equal("FINISHED", (string?)run["info"]!["status"]);
-        Assert.Contains("model/serving.model", files.Items("files").Select(file => (string?)file["path"]));
+        Assert.True(await HasModelAsync(server, run));
         var example = (await server.ReadAsync($"/v1/models/churn?version={result["version"]}"))["example"];
         await server.ChangeAsync("POST", $"/v1/models/churn/predict?version={result["version"]}", example);
     }
+
+    private static async Task<bool> HasModelAsync(ServerProcess server, JsonNode run) =>
+        (await server.ReadAsync($"{Mlflow}/artifacts/list?run_id={run["info"]!["run_id"]}&path=model"))
+            .Items("files").Any(file => (string?)file["path"] == "model/serving.model");
 
     private static async Task<JsonNode[]> RunningRunsAsync(ServerProcess server)
     {
@@ -66,20 +78,27 @@ public sealed class KillTests : FaultScenario
         }
     }
 
-    // A job writes only in its last moments, which chance alone would seldom hit.
-    private async Task KillAsync(ServerProcess server, bool whileRegistering)
+    private Moment ChooseMoment(int kill) => kill switch
     {
-        if (whileRegistering)
-        {
-            await EventuallyAsync(async () => await server.ReadAsync(jobs[^1]) is var job
-                && (job["ended_at"] is not null || (await RunningRunsAsync(server)).Length > 0));
-        }
+        1 => Moment.RunStarted,
+        > 1 when random.Next(6) == 0 => (Moment)random.Next(1, 4),
+        _ => Moment.Any,
+    };
 
+    private async Task<bool> HasComeAsync(ServerProcess server, Moment moment) =>
+        (await server.ReadAsync(jobs[^1]))["ended_at"] is not null
+        || (moment != Moment.JobEnded
+            && await RunningRunsAsync(server) is [var run]
+            && (moment == Moment.RunStarted || await HasModelAsync(server, run)));
+
+    private async Task KillAsync(ServerProcess server, Moment moment)
+    {
+        await EventuallyAsync(async () => moment == Moment.Any || await HasComeAsync(server, moment));
         var before = ledgers.Sum(ledger => ledger.Changes);
         var writing = Task.WhenAll(ledgers.Select(ledger => Task.Run(() => ledger.WriteUntilKilledAsync(server))));
         await EventuallyAsync(() => Task.FromResult(
-            whileRegistering || writing.IsCompleted || ledgers.Sum(ledger => ledger.Changes) >= before + 4));
-        await Task.Delay(random.Next(whileRegistering ? 1000 : 300));
+            moment != Moment.Any || writing.IsCompleted || ledgers.Sum(ledger => ledger.Changes) >= before + 4));
+        await Task.Delay(random.Next(300));
         Assert.False(server.Process.HasExited);
         server.Process.Kill();
         await writing;

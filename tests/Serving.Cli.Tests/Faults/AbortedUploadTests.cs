@@ -34,7 +34,7 @@ public sealed class AbortedUploadTests : FaultScenario
         Assert.Equal(before, StoredFiles());
         Assert.Equal(1, (await server.PriceAsync("price")).Prediction);
         Assert.Equal(2, (await server.UploadAsync("price", file, "Production")).Version);
-        Assert.Empty(await LogOfAsync(server));
+        await RequireNoLogAsync(server);
     }
 
     private static async Task<TcpClient> BeginAsync(ServerProcess server, string route, string framing, byte[] part)

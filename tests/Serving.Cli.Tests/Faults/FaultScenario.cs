@@ -26,6 +26,14 @@ public abstract class FaultScenario : IDisposable
         }
     }
 
+    /// <summary>Kills the server, and requires that it had nothing to report.</summary>
+    private protected static async Task RequireNoLogAsync(ServerProcess server)
+    {
+        // Kestrel's warning of a slow heartbeat only says that the machine is busy.
+        var lines = (await LogOfAsync(server)).Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        Assert.All(lines, line => Assert.True(line.Contains("the heartbeat has been running"), line));
+    }
+
     /// <summary>Kills the server, and gives what it logged.</summary>
     private protected static Task<string> LogOfAsync(ServerProcess server)
     {

@@ -21,7 +21,7 @@ public sealed class FullDiskTests : FaultScenario
             await RefuseChangesAsync(server);
             Assert.Empty(Directory.GetFiles(disk.Home, "*.tmp", SearchOption.AllDirectories));
             await RequireNothingChangedAsync(server);
-            Assert.Empty(await LogOfAsync(server));
+            await RequireNoLogAsync(server);
         }
 
         using var restarted = await StartAsync();

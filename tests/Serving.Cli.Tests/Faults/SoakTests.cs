@@ -35,7 +35,7 @@ public sealed class SoakTests : FaultScenario
             Assert.InRange(second.Series, 0, 1.25 * first.Series);
         }
 
-        Assert.Empty(await LogOfAsync(server));
+        await RequireNoLogAsync(server);
     }
 
     private async Task<(double PeakResident, MemoryUse Collected)> RunHalfAsync(

@@ -30,7 +30,7 @@ internal sealed class RunJobCommand : Subcommand
         {
             using var registry =
                 await Outages.OutlastAsync(call.Location, () => ModelRegistry.OpenAsync(call.Location));
-            var folder = new DataFolder(call.Get(dataFolder), registry.Home);
+            var folder = new DataFolder(call.Get(dataFolder), registry.Home, JobOptions.RunnerAt(registry.Location));
             var claim = new JobClaim(call.Get(id), call.Get(attempt));
             await (call.Get(trials)
                 ? new TrialRunner(registry, folder, claim).RunAsync()

@@ -7,7 +7,8 @@ namespace Serving.Lifecycle.Jobs;
 /// <summary>The only files of the server that a job may name.</summary>
 /// <param name="folder">Null when there is none, so that no file can be named.</param>
 /// <param name="home">Never readable, even within the folder: an error about a file can quote the admin token.</param>
-public sealed class DataFolder(string? folder, string home)
+/// <param name="owner">What messages call the process that has the folder.</param>
+public sealed class DataFolder(string? folder, string home, string owner = "server")
 {
     private const int MostLinks = 40;
     private const int LongestName = 1024;
@@ -18,7 +19,7 @@ public sealed class DataFolder(string? folder, string home)
     {
         if (folder is null)
         {
-            throw Refuse(name, "the server has no data folder. Upload the data, or start it with --data-folder");
+            throw Refuse(name, $"the {owner} has no data folder. Upload the data, or start it with --data-folder");
         }
 
         if (name.Length is 0 or > LongestName || name.Contains('\0'))
@@ -32,7 +33,7 @@ public sealed class DataFolder(string? folder, string home)
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw Refuse(name, "the server may not read it, or its links form a loop");
+            throw Refuse(name, $"the {owner} may not read it, or its links form a loop");
         }
     }
 
@@ -40,18 +41,19 @@ public sealed class DataFolder(string? folder, string home)
     {
         if (!IsWithin(path, root))
         {
-            throw Refuse(name, "it is outside the server's data folder. Give a path within that folder");
+            throw Refuse(name, $"it is outside the {owner}'s data folder. Give a path within that folder");
         }
 
         var realHome = Resolve(home);
         if (IsWithin(path.ToUpperInvariant(), realHome.ToUpperInvariant()) || IsWithin(realHome, path))
         {
-            throw Refuse(name, "it is part of the server's home, or holds it. Keep data elsewhere");
+            throw Refuse(name, $"it is part of the {owner}'s home, or holds it. Keep data elsewhere");
         }
 
         if (!Path.Exists(path))
         {
-            throw Refuse(name, "there is no such file in the server's data folder. To upload one, use -F data=@FILE");
+            throw Refuse(
+                name, $"there is no such file in the {owner}'s data folder. To upload one, use -F data=@FILE");
         }
 
         var hasLinks = Directory.Exists(path) && FolderFiles.Enumerate(path).Any(file => file.IsLink);

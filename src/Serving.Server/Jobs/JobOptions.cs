@@ -1,3 +1,5 @@
+using Serving.Registry;
+
 namespace Serving.Server.Jobs;
 
 /// <summary>How a server or a worker takes and runs training jobs.</summary>
@@ -25,6 +27,9 @@ public sealed record JobOptions
 
     /// <summary>The most queued jobs, schedules included.</summary>
     public int MaxWaiting { get; init; } = 100;
+
+    /// <summary>What messages call the process that runs a registry's jobs.</summary>
+    public static string RunnerAt(RegistryLocation location) => location.Database is null ? "server" : "worker";
 
     internal void Check()
     {

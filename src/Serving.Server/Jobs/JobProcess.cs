@@ -18,7 +18,7 @@ internal sealed class JobProcess : IAsyncDisposable
     public JobProcess(JobOptions options, RegistryLocation location, JobClaim claim, string[] flags)
     {
         memoryMegabytes = options.MemoryMegabytes;
-        parent = location.Database is null ? "server" : "worker";
+        parent = JobOptions.RunnerAt(location);
         var attempt = claim.Attempt.ToString(CultureInfo.InvariantCulture);
 
         // Nothing is written to its input: the pipe closes when this process dies, however it dies.

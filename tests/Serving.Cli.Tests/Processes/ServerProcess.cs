@@ -31,9 +31,9 @@ internal sealed partial class ServerProcess : IDisposable
 
     public V1.Scoring.ScoringClient Grpc => new(channel);
 
-    public static async Task<ServerProcess> StartAsync(Workspace workspace, string flags = "")
+    public static async Task<ServerProcess> StartAsync(Workspace workspace, string flags = "", int port = 0)
     {
-        var process = workspace.Start($"serve --port 0 --grpc-port 0 {flags}");
+        var process = workspace.Start($"serve --port {port} --grpc-port 0 {flags}");
         var log = process.StandardError.ReadToEndAsync();
         try
         {

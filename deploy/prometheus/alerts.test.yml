@@ -22,7 +22,9 @@ tests:
       - {series: 'serving_drift_level{model="well", stage="Production"}', values: 1x60}
       - {series: 'serving_drift_level{model="well", stage="Staging"}', values: 2x60}
       - {series: 'serving_drift_unseen_ratio{model="sick", stage="Production"}', values: 0.1x60}
-      - {series: 'serving_drift_unseen_ratio{model="well", stage="Production"}', values: 0.01x60}
+      - {series: 'serving_drift_unseen_ratio{model="well", stage="Production"}', values: 0.45x60}
+      - {series: 'serving_drift_expected_unseen_ratio{model="sick", stage="Production"}', values: 0x60}
+      - {series: 'serving_drift_expected_unseen_ratio{model="well", stage="Production"}', values: 0.4x60}
       - {series: 'serving_drift_missing_ratio{model="sick", stage="Production"}', values: 0.5x60}
       - {series: 'serving_drift_missing_ratio{model="well", stage="Production"}', values: 0.5x60}
       - {series: 'serving_drift_reference_missing_ratio{model="sick", stage="Production"}', values: 0x60}

@@ -49,7 +49,9 @@ groups:
           summary: "The {{ $labels.kind }} {{ $labels.column }} of {{ $labels.model }} has drifted."
 
       - alert: ServingUnseenCategories
-        expr: max by (model, column) (serving_drift_unseen_ratio{stage="Production"}) > 0.05
+        expr: |
+          max by (model, column) (
+            serving_drift_unseen_ratio{stage="Production"} - 1.25 * serving_drift_expected_unseen_ratio) > 0.05
         for: 30m
         labels: {severity: warning}
         annotations:

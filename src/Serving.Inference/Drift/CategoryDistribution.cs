@@ -8,6 +8,9 @@ internal sealed class CategoryDistribution : Distribution
 {
     private const int MostNamed = 20;
 
+    // Among many categories, those that lead with fewer rows than this mostly do so by chance.
+    private const int FewestNamedRows = 10;
+
     private readonly int[] named;
     private readonly byte[] binOfCategory;
 
@@ -41,6 +44,10 @@ internal sealed class CategoryDistribution : Distribution
 
     public int UnseenBin => MissingBin - 1;
 
+    /// <summary>Good and Turing's estimate: new rows have unseen categories as often as these had one once.</summary>
+    public double ExpectedUnseenRate =>
+        (double)(CategoryRows[^1] + CategoryRows.SkipLast(1).Count(rows => rows == 1)) / RowCount;
+
     /// <param name="unseenAsMissing">How many of the missing values stand for unseen categories.</param>
     public static CategoryDistribution Of(ReadOnlySpan<double> values, int categories, long unseenAsMissing = 0)
     {
@@ -72,12 +79,18 @@ internal sealed class CategoryDistribution : Distribution
     internal override IEnumerable<string> Labels(InputField field) =>
         [.. named.Select(category => field.Categories[category]), "(other)", "(unseen)"];
 
+    // Among names or tickets, a new one is just another rare one.
+    internal override IReadOnlyList<long> ForIndex(IReadOnlyList<long> bins) => CategoryRows.Length - 1 > MostNamed
+        ? [.. bins.Take(named.Length), bins[named.Length] + bins[UnseenBin], bins[MissingBin]]
+        : bins;
+
     private static int[] Commonest(ImmutableArray<long> categoryRows)
     {
         InvalidModelException.ThrowUnless(
             !categoryRows.IsEmpty && categoryRows.All(rows => rows is >= 0 and <= uint.MaxValue),
             "The model's reference for drift counts an impossible number of rows.");
-        var categories = Enumerable.Range(0, categoryRows.Length - 1);
+        var categories = Enumerable.Range(0, categoryRows.Length - 1)
+            .Where(category => categoryRows.Length - 1 <= MostNamed || categoryRows[category] >= FewestNamedRows);
         return [.. categories.OrderByDescending(category => categoryRows[category]).Take(MostNamed)];
     }
 }

@@ -46,6 +46,9 @@ public sealed record ColumnDrift(
     /// <summary>For a category, the share of rows with one that the model does not know.</summary>
     public double? UnseenRate { get; init; }
 
+    /// <summary>What that share would be with no drift.</summary>
+    public double? ExpectedUnseenRate { get; init; }
+
     /// <summary>A few of those.</summary>
     public IReadOnlyList<string>? UnseenCategories { get; init; }
 
@@ -58,12 +61,15 @@ public sealed record ColumnDrift(
         var bins = reference.Labels(field).Append("(missing)")
             .Select((label, bin) => new BinShares(label, Expected(bin), Live(bin)))
             .Where(bin => bin.Reference > 0 || bin.Live > 0);
-        var stability = rows < DriftReport.MinimumRows ? null : Stability.Of(reference.Rows, live);
+        var stability = rows < DriftReport.MinimumRows
+            ? null
+            : Stability.Of(reference.ForIndex(reference.Rows), reference.ForIndex(live));
         return new(field.Name, stability?.Status ?? DriftStatus.TooFewRows, Expected(reference.MissingBin), [.. bins])
         {
             Psi = stability?.Index,
             MissingRate = Live(reference.MissingBin),
             UnseenRate = reference is CategoryDistribution categories ? Live(categories.UnseenBin) : null,
+            ExpectedUnseenRate = (reference as CategoryDistribution)?.ExpectedUnseenRate,
             UnseenCategories = unseen.Count == 0 ? null : unseen,
         };
     }

@@ -32,6 +32,9 @@ internal sealed class DriftMetrics(IMetricFactory factory, Router router)
     private readonly ScrapedSeries unseen = new(factory.CreateGauge(
         "serving_drift_unseen_ratio", "The share of live rows with a category that the model does not know.", Column));
 
+    private readonly ScrapedSeries expectedUnseen = new(factory.CreateGauge(
+        "serving_drift_expected_unseen_ratio", "What the unseen share would be with no drift.", Column));
+
     public void Collect()
     {
         foreach (var route in router.Table.Routes.DistinctBy(route => route.Load))
@@ -42,7 +45,7 @@ internal sealed class DriftMetrics(IMetricFactory factory, Router router)
             }
         }
 
-        ScrapedSeries.RemoveUnset(rows, psi, level, missing, referenceMissing, unseen);
+        ScrapedSeries.RemoveUnset(rows, psi, level, missing, referenceMissing, unseen, expectedUnseen);
     }
 
     private void Collect(DriftReport report, string[] version)
@@ -58,6 +61,7 @@ internal sealed class DriftMetrics(IMetricFactory factory, Router router)
             missing.Set(column.MissingRate, labels);
             referenceMissing.Set(column.ReferenceMissingRate, labels);
             unseen.Set(column.UnseenRate, labels);
+            expectedUnseen.Set(column.ExpectedUnseenRate, labels);
         }
     }
 }

@@ -75,11 +75,15 @@ internal sealed class ScoringWork(
         var started = Stopwatch.GetTimestamp();
         var predictions = scorer.Score(rows, cancellation);
         scoringTime = Stopwatch.GetElapsedTime(started);
-        route.Load.Drift?.Add(rows, predictions);
         var warnings = route.Warning is null ? rows.Warnings : [route.Warning, .. rows.Warnings];
         answer = new Answer(route.Version, predictions, warnings);
-        var willFail = target.FailsOnBadRow && predictions.ErrorCount > 0;
-        return target.Explains && !willFail ? Explain(rows, answer.Value) : answer.Value;
+        if (target.FailsOnBadRow && predictions.ErrorCount > 0)
+        {
+            return answer.Value;
+        }
+
+        route.Load.Drift?.Add(rows, predictions);
+        return target.Explains ? Explain(rows, answer.Value) : answer.Value;
     }
 
     private Answer Explain(Batch rows, Answer scored)

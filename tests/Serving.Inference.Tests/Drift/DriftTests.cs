@@ -104,6 +104,24 @@ public class DriftTests
     }
 
     [Fact]
+    public void NewNamesAmongManyAreNoDriftButAnotherCommonOneIs()
+    {
+        var random = new Random(3);
+        (double, string)[] Names() => Rows(1000, _ => (1, random.Next(5) == 0 ? "Smith" : $"n{random.Next(1500)}"));
+        var known = Names();
+        string[] categories = [.. known.Select(row => row.Item2).Distinct()];
+        var window = Window(Referenced(known, categories: categories), out var add);
+
+        add(Names());
+
+        var names = window.Report().Inputs[1];
+        Assert.Equal(DriftStatus.Stable, names.Status);
+        Assert.Equal(names.UnseenRate!.Value, names.ExpectedUnseenRate!.Value, tolerance: 0.06);
+        add(Rows(3000, _ => (1, "Smith")));
+        Assert.Equal(DriftStatus.Drifted, window.Report().Inputs[1].Status);
+    }
+
+    [Fact]
     public void OnlyAFewShortUnseenCategoriesAreKept()
     {
         var window = Window(Referenced(Rows(100, _ => (1, "gold"))), out var add);
@@ -156,11 +174,13 @@ public class DriftTests
     private static (double Size, string Plan)[] Rows(int count, Func<int, (double, string)> make) =>
         [.. Enumerable.Range(0, count).Select(make)];
 
-    private static Model Referenced((double, string)[] rows, UnseenCategoryRule rule = UnseenCategoryRule.Keep)
+    private static Model Referenced(
+        (double, string)[] rows, UnseenCategoryRule rule = UnseenCategoryRule.Keep, string[]? categories = null)
     {
         var builder = new ModelBuilder();
         var size = builder.AddInput(new InputField("size"));
-        builder.AddInput(new("plan", InputType.Category) { Categories = [.. Plans], UnseenCategories = rule });
+        builder.AddInput(
+            new("plan", InputType.Category) { Categories = [.. categories ?? Plans], UnseenCategories = rule });
         var model = builder.Build(ModelOutput.Regression(builder.Add(new LinearStep([size], [2], [0]))[0]));
         using var batch = BatchOf(model, rows);
         using var predictions = new Scorer(model).Score(batch);

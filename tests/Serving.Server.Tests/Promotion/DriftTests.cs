@@ -21,6 +21,7 @@ public sealed class DriftTests
         Assert.Equal(1, (await host.PutAsync(ReferencePath, Sizes(1000, 0))).Version);
 
         await host.PostAsync(Predict, Sizes(199, 5000));
+        (await host.PostAsync(Predict, $"{Sizes(500, 0)}\nlarge")).AssertProblem(400, "not a number");
         Assert.Contains("199 rows, too few", (string)(await host.GetAsync(DriftPath)).Json["message"]!);
         Assert.DoesNotContain(await host.MetricsAsync(), line => line.Contains("drift_psi"));
         await host.Grpc.ScoreAsync(PriceRequest(5000));

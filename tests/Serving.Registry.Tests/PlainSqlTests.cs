@@ -23,6 +23,15 @@ public sealed class PlainSqlTests : RegistryTest
             Describe(context, PlainSql.ReadModels(transaction), PlainSql.ReadTokens(transaction)));
     }
 
+    [Fact]
+    public async Task TheProviderListsEveryMigration()
+    {
+        var found = await Registry.Database.ReadAsync(
+            context => Task.FromResult(context.Database.GetMigrations().Count()), default);
+
+        Assert.Equal(found, Registry.Database.Provider.MigrationTypes.Count);
+    }
+
     // A line for each row, with the columns that EF's model has today.
     private static IEnumerable<string> Describe(DbContext context, List<ModelRow> models, List<TokenRow> tokens)
     {

@@ -84,13 +84,15 @@ public sealed class UpkeepTests : RegistryTest
         Assert.Equal(4, (await CollectAsync()).Files);
     }
 
-    [Fact]
-    public async Task AStoreThatMayBeAnotherRegistrysIsLeftAlone()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task FilesThatMayBeAnotherDatabasesAreLeftAlone(bool areInTheHome)
     {
-        await FillAsync();
         using var home = new TemporaryFolder();
         using var mistaken = await ModelRegistry.OpenAsync(
-            new RegistryLocation(home.Root) { Artifacts = Home.PathOf("artifacts") });
+            new RegistryLocation(home.Root) { Artifacts = areInTheHome ? null : Home.PathOf("artifacts") });
+        await mistaken.Artifacts.WriteAsync(new byte[1]);
 
         await FailsAsync(
             RegistryFailure.Conflict, () => new GarbageCollector(mistaken) { Grace = TimeSpan.Zero }.RunAsync());

@@ -82,7 +82,8 @@ file static class Copies
         {
             Terminal.Warn(report.Damaged);
             throw new InvalidInputException(
-                $"The source has lost {UserText.Count(report.Damaged.Count, "file")}. The copy has everything else.");
+                $"What was copied from has lost {UserText.Count(report.Damaged.Count, "file")}. The copy has " +
+                "everything else. To copy again, remove this copy first.");
         }
     }
 }

@@ -20,11 +20,15 @@ public sealed class GarbageCollector(ModelRegistry registry)
         var needed = await registry.Database.ReadAsync(
             context => ArtifactReferences.ListAsync(context, cancellation), cancellation);
         var unused = stored.ExceptBy(needed.Select(artifact => artifact.Key), file => file.Key).ToList();
-        if (registry.Location.Artifacts is not null && unused.Count > 0 && unused.Count == stored.Count)
+
+        // A database that was lost, or wrongly named, is made anew, and would disown every file.
+        var mayBeAlien = registry.Location.Artifacts is not null || await registry.GetRevisionAsync(cancellation) == 0;
+        if (mayBeAlien && unused.Count > 0 && unused.Count == stored.Count)
         {
             throw RegistryException.Conflict(
                 "The database refers to none of the store's files, so they may be another registry's, and nothing " +
-                $"was removed. Check {RegistryLocation.DatabaseVariable} and {RegistryLocation.ArtifactsVariable}.");
+                $"was removed. Check that the home has its registry.db, or what {RegistryLocation.DatabaseVariable} " +
+                $"and {RegistryLocation.ArtifactsVariable} say.");
         }
 
         List<StoredArtifact> removed = [];

@@ -23,6 +23,9 @@ internal abstract class DatabaseProvider : IDisposable
     /// <summary>Where it is, for messages. It holds no password.</summary>
     public abstract string Name { get; }
 
+    /// <summary>Listed by hand, since a search of the assembly would load every database's driver.</summary>
+    public abstract IReadOnlyList<Type> MigrationTypes { get; }
+
     public abstract Task<Transaction> BeginAsync(Access access, CancellationToken cancellation);
 
     public abstract RegistryContext CreateContext(DbConnection connection);

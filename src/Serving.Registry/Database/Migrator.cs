@@ -15,12 +15,7 @@ internal sealed class Migrator(DatabaseProvider provider)
 
     // Read from the attributes, so that opening an up-to-date home does not wait for EF to start.
     private readonly string[] known =
-    [
-        .. provider.GetType().Assembly.GetTypes()
-            .Where(type => type.Namespace == $"{provider.GetType().Namespace}.Migrations")
-            .Where(type => type.BaseType == typeof(Migration))
-            .Select(type => type.GetCustomAttribute<MigrationAttribute>()!.Id),
-    ];
+        [.. provider.MigrationTypes.Select(type => type.GetCustomAttribute<MigrationAttribute>()!.Id)];
 
     /// <returns>Whether this call changed the schema.</returns>
     public async Task<bool> MigrateAsync(CancellationToken cancellation)

@@ -13,6 +13,8 @@ internal sealed class SqliteProvider(string path) : DatabaseProvider
 
     public override string Name => path;
 
+    public override IReadOnlyList<Type> MigrationTypes => [typeof(Migrations.Initial)];
+
     public static void Execute(SqliteConnection connection, string sql)
     {
         using var command = connection.CreateCommand();

@@ -16,6 +16,6 @@ public sealed class BreakingChangeException(ModelVersion serving, IReadOnlyList<
     public BreakingChangeException Keeping(ModelVersion version) => new(
         serving,
         differences,
-        $"It was registered as version {version.Number}, but not promoted. To promote it anyway, run: " +
-        $"serving promote {version.Model} {version.Number} --force");
+        $"It was registered as version {version.Number}, but not promoted. Train again with --exclude for any input " +
+        $"that callers lack, or to promote it anyway, run: serving promote {version.Model} {version.Number} --force");
 }

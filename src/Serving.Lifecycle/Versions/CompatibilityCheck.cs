@@ -11,7 +11,7 @@ public sealed class CompatibilityCheck(ModelRegistry registry)
     private const string HowToForce =
         "Nothing was changed. To go ahead anyway, force it: --force on the command line, or force in the admin API.";
 
-    /// <summary>Null if the version has no file or a damaged one, and so has no callers to break.</summary>
+    /// <summary>Null if the version has no file or a damaged one, which must not keep it from being replaced.</summary>
     public async Task<Signature?> ReadSignatureAsync(ModelVersion? version, CancellationToken cancellation)
     {
         try

@@ -1,4 +1,3 @@
-using System.Buffers;
 using Serving.Inference.Columns;
 using Serving.Inference.Schema;
 
@@ -56,7 +55,7 @@ public sealed class Contributions : IDisposable
 
     public void Dispose()
     {
-        ArrayPool<double>.Shared.Return(cells);
+        Pool.Return(cells);
         cells = [];
     }
 

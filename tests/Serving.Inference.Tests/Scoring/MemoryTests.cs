@@ -1,5 +1,6 @@
 using Serving.Inference.Columns;
 using Serving.Inference.Engines;
+using Serving.Inference.Explanations;
 using Serving.Inference.Schema;
 using Serving.Inference.Scoring;
 using Serving.Inference.Trees;
@@ -50,6 +51,16 @@ public sealed class MemoryTests
         var scorer = new Scorer(new Model(schema, [], ModelOutput.Regression(0)));
 
         Assert.InRange(AllocatedBy(scorer.WarmUp), 0, 24 * Megabyte);
+    }
+
+    [Fact]
+    public void ExplanationsTooLargeToKeepAreStillReleased()
+    {
+        // Just over what the pool keeps, so the array has a length that the shared pool would refuse.
+        const int rows = (1 << 22) + 1;
+        var contributions = new Contributions(ModelOf([]), default, rows);
+
+        Assert.Null(Record.Exception(contributions.Dispose));
     }
 
     private static Tree Stump(Split split)

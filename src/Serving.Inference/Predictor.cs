@@ -37,6 +37,7 @@ public sealed class Predictor(Model model)
             Set(batch, field, row[names[position]]);
         }
 
+        batch.WarnOfBinding(names);
         using var predictions = Scorer.Score(batch);
         predictions.ThrowIfAnyRowFailed();
         var probabilities = Enumerable.Range(0, model.Output.Probabilities.Length)

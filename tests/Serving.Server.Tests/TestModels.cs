@@ -22,6 +22,14 @@ internal static class TestModels
         return builder.Build(ModelOutput.Regression(builder.Add(new LinearStep([size, rooms], [1, 10], [0]))[0]));
     }
 
+    /// <summary>Predicts <c>f0 + 10 * f1</c>, from inputs that its source did not name.</summary>
+    public static Model Unnamed()
+    {
+        var builder = new ModelBuilder { IsPositional = true };
+        var (first, second) = (builder.AddInput(new InputField("f0")), builder.AddInput(new InputField("f1")));
+        return builder.Build(ModelOutput.Regression(builder.Add(new LinearStep([first, second], [1, 10], [0]))[0]));
+    }
+
     /// <summary>Predicts the second label with the probability x.</summary>
     public static Model Coin(MlflowReply reply, params string[] labels)
     {

@@ -202,6 +202,15 @@ public sealed class Batch : IDisposable
 
     public void Warn(string warning) => (warnings ??= []).Add(warning);
 
+    /// <summary>Adds the schema's <see cref="InputSchema.BindingWarning"/> for these columns, if it has one.</summary>
+    public void WarnOfBinding(IReadOnlyList<string> columns)
+    {
+        if (Schema.BindingWarning(columns) is { } warning)
+        {
+            Warn(warning);
+        }
+    }
+
     public void Dispose()
     {
         Pool.Return(cells);

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Globalization;
 
 namespace Serving.Inference.Schema;
 
@@ -47,6 +48,7 @@ public sealed class InputSchema
     }
 
     /// <summary>For each field, the position of its column among <paramref name="columns"/>.</summary>
+    /// <remarks>Pass <see cref="BindingWarning"/> on to whoever named the columns.</remarks>
     /// <exception cref="InvalidInputException">A field has no column, or has two.</exception>
     public int[] Bind(IReadOnlyList<string> columns)
     {
@@ -75,6 +77,30 @@ public sealed class InputSchema
         // Some made-up names but not all is a mistake, not a request to bind by position.
         var byPosition = IsPositional && positions.All(position => position < 0);
         return byPosition ? BindByPosition(columns.Count) : throw AbsentColumns(columns, positions);
+    }
+
+    /// <summary>The warning for columns that <see cref="Bind"/> took in order despite their names, or null.</summary>
+    public string? BindingWarning(IReadOnlyList<string> columns)
+    {
+        if (!IsPositional || Fields.IsEmpty)
+        {
+            return null;
+        }
+
+        var hasNames = false;
+        for (var position = 0; position < columns.Count; position++)
+        {
+            if (IndexOf(columns[position]) >= 0)
+            {
+                return null;
+            }
+
+            hasNames |= !IsPosition(columns[position], position);
+        }
+
+        return hasNames
+            ? $"The model's inputs have no names, so they were taken in order: {UserText.List(columns)}."
+            : null;
     }
 
     /// <summary>The binding for columns without names: there must be exactly one for each field.</summary>
@@ -108,6 +134,9 @@ public sealed class InputSchema
             LacksData = true,
         };
     }
+
+    private static bool IsPosition(string name, int position) => name is ""
+        || (int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out var number) && number == position);
 
     private static void Validate(InputField field)
     {

@@ -47,13 +47,15 @@ internal static class ScoreRequestReader
     public static Batch ReadColumns(ReadOnlySpan<byte> message, InputSchema schema)
     {
         var columns = FindColumns(message, schema);
-        var positions = columns.Count > 0 && columns.TrueForAll(column => column.Name is "")
-            ? schema.BindByPosition(columns.Count)
-            : schema.Bind(columns.ConvertAll(column => column.Name));
+        var names = columns.ConvertAll(column => column.Name);
+        var positions = names.Count > 0 && names.TrueForAll(name => name is "")
+            ? schema.BindByPosition(names.Count)
+            : schema.Bind(names);
         var bound = Array.ConvertAll(positions, position => columns[position]);
         var rows = CountRows(bound.Length > 0 ? bound : [.. columns]);
         var batch = new Batch(schema, rows);
         batch.AddRows(rows);
+        batch.WarnOfBinding(names);
         for (var field = 0; field < bound.Length; field++)
         {
             bound[field].CopyTo(batch, field, message);

@@ -31,7 +31,14 @@ internal static class HeaderBinding
         var named = Enumerable.Range(0, names.Length)
             .Where(column => schema.IndexOf(names[column]) >= 0 || !RecordReader.IsUnnamed(names[column]))
             .ToList();
-        return [.. schema.Bind([.. named.Select(column => names[column])]).Select(position => named[position])];
+        var given = named.ConvertAll(column => names[column]);
+        var positions = schema.Bind(given);
+        if (schema.BindingWarning(given) is { } warning)
+        {
+            file.Warnings.Add(warning);
+        }
+
+        return Array.ConvertAll(positions, position => named[position]);
     }
 
     // Numbers make a header only as pandas writes them for columns without names: 0, 1, 2 and so on.

@@ -55,7 +55,7 @@ internal ref struct JsonRows
             // This throws, unless the model has no names and the keys stand for its inputs in order.
             var given = JsonLookahead.KeysIn(start);
             names = new InputSchema(cells.Schema.Bind(given).Select(position => new InputField(given[position])));
-            cells.Batch.Warn($"The model's inputs have no names, so they were taken in order: {UserText.List(given)}.");
+            cells.Batch.WarnOfBinding(given);
             objects = 0;
             Array.Clear(keys);
             ReadShape(ref start, shape);

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Serving.Inference;
+using Serving.Inference.Columns;
 using Serving.Inference.Schema;
 
 namespace Serving.Tables.Json;
@@ -133,12 +134,13 @@ internal static class JsonShapes
         var hasNames = columns.TokenType is not (JsonTokenType.None or JsonTokenType.Null);
         RequireSplit(data.TokenType == JsonTokenType.StartArray);
         RequireSplit(!hasNames || columns.TokenType == JsonTokenType.StartArray);
-        JsonRows.ReadList(ref data, cells, hasNames ? BindColumns(columns, cells.Schema) : null);
+        JsonRows.ReadList(ref data, cells, hasNames ? BindColumns(columns, cells.Batch) : null);
     }
 
     // The field of each listed column, or -1. Strings are made only when the names do not simply match.
-    private static List<int> BindColumns(Utf8JsonReader columns, InputSchema schema)
+    private static List<int> BindColumns(Utf8JsonReader columns, Batch batch)
     {
+        var schema = batch.Schema;
         var fields = new List<int>(schema.Fields.Length);
         var isBound = new bool[schema.Fields.Length];
         var isRepeated = false;
@@ -170,6 +172,7 @@ internal static class JsonShapes
             fields[position] = field;
         }
 
+        batch.WarnOfBinding(names);
         return fields;
     }
 

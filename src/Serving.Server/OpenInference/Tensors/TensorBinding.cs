@@ -46,7 +46,8 @@ internal sealed class TensorBinding(InputSchema schema, int maxRows)
 
     private (Batch, TensorCells[]) BindColumns()
     {
-        var columns = Array.ConvertAll(schema.Bind(tensors.ConvertAll(tensor => tensor.Name)), at => tensors[at]);
+        var names = tensors.ConvertAll(tensor => tensor.Name);
+        var columns = Array.ConvertAll(schema.Bind(names), at => tensors[at]);
         var first = columns.Length > 0 ? columns[0] : tensors[0];
         foreach (var column in columns)
         {
@@ -63,6 +64,7 @@ internal sealed class TensorBinding(InputSchema schema, int maxRows)
         var rows = WithinLimit(first.Shape.Rows);
         var batch = new Batch(schema, rows);
         batch.AddRows(rows);
+        batch.WarnOfBinding(names);
         return (batch, [.. columns.Select((column, field) => new TensorCells(column, batch, field, rows, width: 1))]);
     }
 

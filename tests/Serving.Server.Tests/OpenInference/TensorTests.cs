@@ -188,6 +188,25 @@ public sealed class TensorTests(ServedModels served) : IClassFixture<ServedModel
         AssertRefused($"not whole {encoding}", await SendAsync(packed.ToArray()[3..]));
     }
 
+    [Fact]
+    public async Task APredictionThatMlflowWouldNotGiveIsRefusedRatherThanReplaced()
+    {
+        var coin = TestModels.Coin(MlflowReply.Unavailable("It has params."), "0", "1");
+        await using var own = await TestHost.CreateAsync();
+        await own.RegisterAsync("coin", coin, Stage.Production);
+        await own.StartAsync();
+        foreach (var form in Forms)
+        {
+            AssertRefused("It has params.", await own.InferAsync(form, "coin", Column("x", "FP64", 0.25)));
+        }
+
+        var request = InferForms.Message("coin", [Column("x", "FP64", 0.25)], isRaw: false);
+        request.Outputs.Add(new ModelInferRequest.Types.InferRequestedOutputTensor { Name = "predict_proba" });
+        Assert.Equal(new Outcome("0.75 0.25"), await own.InferAsync(request));
+        var metadata = await own.Inference.ModelMetadataAsync(new ModelMetadataRequest { Name = "coin" });
+        Assert.Equal("predict_proba", Assert.Single(metadata.Outputs).Name);
+    }
+
     private static void AssertRefused(string cause, Outcome outcome)
     {
         Assert.StartsWith("400 ", outcome.Error);

@@ -53,6 +53,11 @@ internal sealed record OutputTensor(string Name, ResultColumn Result)
         _ => [.. requested.Select(wanted => wanted.Name == Predict ? Prediction(output) : Probabilities(output))],
     };
 
+    /// <summary>The outputs that a request can have.</summary>
+    public static OutputTensor[] Offered(ModelOutput output) => HasPrediction(output)
+        ? Of(output, requested: [])
+        : output.Probabilities.IsEmpty ? [] : [Probabilities(output)];
+
     /// <summary>The size of the raw form of some rows, of which <paramref name="end"/> is not one.</summary>
     public long RawSize(Predictions predictions, int first, int end)
     {
@@ -76,9 +81,20 @@ internal sealed record OutputTensor(string Name, ResultColumn Result)
         }
     }
 
+    private static bool HasPrediction(ModelOutput output) =>
+        output.MlflowReply is not { Layout: ReplyLayout.List, Results.IsEmpty: true };
+
     // The callers of a logged model expect what its pyfunc gives, which for a booster is not the label.
     private static OutputTensor Prediction(ModelOutput output)
     {
+        if (!HasPrediction(output))
+        {
+            var other = output.Probabilities.IsEmpty ? "" : $", or ask for the output '{PredictProba}' alone";
+            throw RequestException.Invalid(
+                $"{output.MlflowReply.Shortfall} So there is no output '{Predict}'. " +
+                $"For the model's own prediction, post to /v1/models/NAME/predict{other}.");
+        }
+
         var results = ResultColumn.Of(output);
         var result = output.MlflowReply.Layout == ReplyLayout.List
             ? results.FirstOrDefault()

@@ -6,7 +6,13 @@ namespace Serving.Inference.Schema;
 /// <summary>The columns that a model reads, and how a request's columns bind to them.</summary>
 public sealed class InputSchema
 {
+    // Any two names shorter than this are within a slip or two of each other.
+    private const int ShortestMisspeltName = 4;
+
     private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> indices;
+
+    // Callers repeat one name, and the search is slow beside scoring a row. Threads may race to set it.
+    private string? lastDistantName;
 
     public InputSchema(IEnumerable<InputField> fields, bool isPositional = false)
     {
@@ -45,6 +51,26 @@ public sealed class InputSchema
         }
 
         return UnderscoresMatchSpaces && name.Contains(' ') ? IndexOf(name.ToString().Replace(' ', '_')) : -1;
+    }
+
+    /// <summary>The input that a name is probably a slip for, or null. Made-up names are not considered.</summary>
+    public string? NearestInput(string name)
+    {
+        if (IsPositional || name == lastDistantName)
+        {
+            return null;
+        }
+
+        var names = Fields.Select(field => field.Name);
+        var nearest = name.Length < ShortestMisspeltName
+            ? names.FirstOrDefault(other => other.Equals(name, StringComparison.OrdinalIgnoreCase))
+            : UserText.Nearest(name, names);
+        if (nearest is null && name.Length <= UserText.LongestQuote)
+        {
+            lastDistantName = name;
+        }
+
+        return nearest;
     }
 
     /// <summary>For each field, the position of its column among <paramref name="columns"/>.</summary>

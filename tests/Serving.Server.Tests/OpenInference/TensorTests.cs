@@ -207,6 +207,28 @@ public sealed class TensorTests(ServedModels served) : IClassFixture<ServedModel
         Assert.Equal("predict_proba", Assert.Single(metadata.Outputs).Name);
     }
 
+    [Theory]
+    [InlineData(new long[] { 3 })]
+    [InlineData(new long[] { 1, 3 })]
+    public async Task ATensorNamedLikeOneInputIsNotSilentlyAWholeRow(long[] shape)
+    {
+        foreach (var form in Forms)
+        {
+            Task<Outcome> SendAsync(string name) =>
+                host.InferAsync(form, "churn", new SampleTensor(name, "FP64", shape, 41, 7, 1));
+
+            AssertRefused("lacks 2 columns", await SendAsync("active"));
+            Assert.Contains("close to 'active'", (await SendAsync("actve")).Warnings);
+            Assert.Contains("close to 'age'", (await SendAsync("Age")).Warnings);
+            Assert.Empty((await SendAsync("x")).Warnings);
+        }
+    }
+
+    [Fact]
+    public async Task AColumnThatIsTooWideIsNamedOnce() => AssertRefused(
+        "'size' has the shape [1, 2]. Give",
+        await host.InferAsync(InferForm.Json, "price", new SampleTensor("size", "FP64", [1, 2], 1, 2)));
+
     private static void AssertRefused(string cause, Outcome outcome)
     {
         Assert.StartsWith("400 ", outcome.Error);

@@ -30,10 +30,10 @@ internal sealed class TensorBinding(InputSchema schema, int maxRows)
         _ => BindColumns(),
     };
 
-    // A vector is one row only if nothing else can be meant.
-    private bool IsMatrix(InputTensor tensor) => tensor.IsVector
-        ? tensor.Shape.Rows > 1 && tensor.Shape.Rows == schema.Fields.Length && schema.IndexOf(tensor.Name) < 0
-        : tensor.Shape.Columns > 1 || (tensor.Shape.Columns == 1 && schema.Fields.Length == 1);
+    // A tensor with an input's name is that column, and a vector is one row only if nothing else can be meant.
+    private bool IsMatrix(InputTensor tensor) => schema.IndexOf(tensor.Name) < 0 && (tensor.IsVector
+        ? tensor.Shape.Rows > 1 && tensor.Shape.Rows == schema.Fields.Length
+        : tensor.Shape.Columns > 1 || (tensor.Shape.Columns == 1 && schema.Fields.Length == 1));
 
     private (Batch, TensorCells[]) BindMatrix(InputTensor matrix)
     {
@@ -41,6 +41,13 @@ internal sealed class TensorBinding(InputSchema schema, int maxRows)
         matrix.CheckSize();
         schema.BindByPosition((int)width);
         var batch = new Batch(schema, WithinLimit(rows));
+        if (width > 1 && schema.NearestInput(matrix.Name) is { } nearest)
+        {
+            batch.Warn(
+                $"The tensor {UserText.Quote(matrix.Name)} was read as all {width} inputs, in order, though its name " +
+                $"is close to {UserText.Quote(nearest)}. If it is that column, send a tensor for each input.");
+        }
+
         return (batch, [new TensorCells(matrix, batch, firstField: 0, (int)rows, (int)width)]);
     }
 
@@ -51,13 +58,7 @@ internal sealed class TensorBinding(InputSchema schema, int maxRows)
         var first = columns.Length > 0 ? columns[0] : tensors[0];
         foreach (var column in columns)
         {
-            if (column.Shape.Columns != 1 || column.Shape.Rows != first.Shape.Rows)
-            {
-                throw column.Invalid(
-                    $"has the shape {column.ShapeText}, and {UserText.Quote(first.Name)} has {first.ShapeText}. Give " +
-                    "each column the shape [rows] or [rows, 1], with one value for every row.");
-            }
-
+            CheckShape(column, first);
             column.CheckSize();
         }
 
@@ -66,6 +67,17 @@ internal sealed class TensorBinding(InputSchema schema, int maxRows)
         batch.AddRows(rows);
         batch.WarnOfBinding(names);
         return (batch, [.. columns.Select((column, field) => new TensorCells(column, batch, field, rows, width: 1))]);
+    }
+
+    private static void CheckShape(InputTensor column, InputTensor first)
+    {
+        if (column.Shape.Columns != 1 || column.Shape.Rows != first.Shape.Rows)
+        {
+            var other = column.Shape.Columns == 1 ? $", and {UserText.Quote(first.Name)} has {first.ShapeText}" : "";
+            throw column.Invalid(
+                $"has the shape {column.ShapeText}{other}. " +
+                "Give each column the shape [rows] or [rows, 1], with one value for every row.");
+        }
     }
 
     private int WithinLimit(long rows) => rows <= maxRows ? (int)rows : throw RowLimit.Exceeded(maxRows);

@@ -48,8 +48,19 @@ public sealed class JsonBatchReaderTests
     [InlineData("""{"inputs":{"a":[1,3],"b":[2,4]}}""")]
     [InlineData("""{"dataframe_split":{"columns":[0,1],"data":[[1,2],[3,4]]}}""")]
     [InlineData("""[{"f1":2,"f0":1},{"f0":3,"f1":4}]""")]
+    [InlineData("""{"inputs":{"float_input":[[1,2],[3,4]]},"params":{}}""")]
+    [InlineData("""{"instances":[{"float_input":[1,2]},{"float_input":[3,4]}]}""")]
+    [InlineData("""{"inputs":{"f1":[[2],[4]],"f0":[[1],[3]]}}""")]
+    [InlineData("""{"instances":[{"f1":[2],"f0":[1]},{"f0":[3],"f1":[4]}]}""")]
     public void AModelWithoutNamesBindsByPosition(string json) =>
         Assert.Equal("1|2/3|4", Read(json, ModelOf([new("f0"), new("f1")], isPositional: true)).Rows);
+
+    [Theory]
+    [InlineData("""{"inputs":{"f0":[[1,2]]}}""", "lacks 1 column")]
+    [InlineData("""{"inputs":{"height":[1,2]}}""", "exactly 2")]
+    [InlineData("""{"dataframe_records":[{"height":[1,2]}]}""", "exactly 2")]
+    public void AColumnIsNotTakenForANamedTensor(string json, string cause) =>
+        AssertRefused(() => Read(json, ModelOf([new("f0"), new("f1")], isPositional: true)), cause);
 
     [Fact]
     public void AKeyThatSomeRowsLackIsMissingWithAWarning()

@@ -21,6 +21,9 @@ public readonly ref struct JsonCells(ReadOnlySpan<byte> body, Batch batch, int m
     /// <summary>False when the body is at most one flat object, which is quick to see.</summary>
     public bool MayNest => body.Contains((byte)'[') || body.Count((byte)'{') > 1;
 
+    /// <summary>Whether the rows are MLflow's tensors, in which a value or a row may have a list of its own.</summary>
+    internal bool HoldsTensors { get; init; }
+
     /// <summary>The current name or value as a string, for messages and unusual requests.</summary>
     public static string Text(in Utf8JsonReader reader) =>
         reader.TokenType is JsonTokenType.String or JsonTokenType.PropertyName
@@ -73,6 +76,11 @@ public readonly ref struct JsonCells(ReadOnlySpan<byte> body, Batch batch, int m
                 break;
             case JsonTokenType.True or JsonTokenType.False:
                 batch.SetBoolean(row, field, reader.GetBoolean());
+                break;
+            case JsonTokenType.StartArray when HoldsTensors && JsonLookahead.HoldsOneValue(reader):
+                reader.Read();
+                Set(ref reader, row, field);
+                reader.Read();
                 break;
             case JsonTokenType.StartObject or JsonTokenType.StartArray:
                 var kind = reader.TokenType == JsonTokenType.StartArray ? "a list" : "an object";

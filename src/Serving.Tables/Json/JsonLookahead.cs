@@ -19,6 +19,30 @@ internal static class JsonLookahead
         return reader.TokenType == JsonTokenType.EndArray ? hasNulls : !JsonCells.IsContainer(reader);
     }
 
+    public static bool HoldsOneValue(Utf8JsonReader reader) =>
+        reader.Read() && reader.TokenType != JsonTokenType.EndArray && !JsonCells.IsContainer(reader)
+        && reader.Read() && reader.TokenType == JsonTokenType.EndArray;
+
+    /// <summary>
+    /// Whether an object is MLflow's named tensor for a model without names: one key, which is not an input's, with a
+    /// list. The model does not keep the tensor's name, so any will do.
+    /// </summary>
+    /// <param name="ofRows">Whether the list must hold rows, rather than the values of one.</param>
+    public static bool IsNamedTensor(Utf8JsonReader reader, JsonCells cells, bool ofRows)
+    {
+        var holdsList = cells is { HoldsTensors: true, Schema: { IsPositional: true, Fields.Length: > 1 } }
+            && reader.Read() && reader.TokenType == JsonTokenType.PropertyName
+            && JsonCells.FindField(reader, cells.Schema, 0) < 0
+            && reader.Read() && reader.TokenType == JsonTokenType.StartArray;
+        if (!holdsList || HoldsValues(reader) == ofRows)
+        {
+            return false;
+        }
+
+        reader.Skip();
+        return reader.Read() && reader.TokenType == JsonTokenType.EndObject;
+    }
+
     /// <summary>Whether an object holds columns. Its first input decides or, with none, any key.</summary>
     public static bool HoldsColumns(Utf8JsonReader reader, InputSchema schema)
     {

@@ -35,9 +35,17 @@ internal ref struct JsonRows
     public static void ReadRecord(ref Utf8JsonReader reader, JsonCells cells) =>
         new JsonRows(cells).Read(ref reader, Shape.Record);
 
-    /// <summary>Reads an object whose inputs are either all plain values or all lists of them.</summary>
+    /// <summary>Reads a named tensor, or an object whose inputs are all plain values or all lists of them.</summary>
     public static void ReadRecordOrColumns(ref Utf8JsonReader reader, JsonCells cells)
     {
+        if (JsonLookahead.IsNamedTensor(reader, cells, ofRows: true))
+        {
+            EnterNamedTensor(ref reader);
+            ReadList(ref reader, cells);
+            reader.Read();
+            return;
+        }
+
         var shape = JsonLookahead.HoldsColumns(reader, cells.Schema) ? Shape.Columns : Shape.Record;
         new JsonRows(cells).Read(ref reader, shape);
     }
@@ -45,6 +53,13 @@ internal ref struct JsonRows
     /// <param name="listFields">The field of each value in a row that is a list; null for the model's order.</param>
     public static void ReadList(ref Utf8JsonReader reader, JsonCells cells, List<int>? listFields = null) =>
         new JsonRows(cells, listFields).Read(ref reader, Shape.List);
+
+    // Steps over the name, to the start of the list.
+    private static void EnterNamedTensor(ref Utf8JsonReader reader)
+    {
+        reader.Read();
+        reader.Read();
+    }
 
     private void Read(ref Utf8JsonReader reader, Shape shape)
     {
@@ -95,7 +110,7 @@ internal ref struct JsonRows
             }
             else if (reader.TokenType == JsonTokenType.StartObject)
             {
-                ReadObject(ref reader, row);
+                ReadObjectRow(ref reader, row);
             }
             else if (reader.TokenType == JsonTokenType.StartArray)
             {
@@ -105,6 +120,20 @@ internal ref struct JsonRows
             {
                 cells.Batch.Reject(row, null, "a row must be an object or a list of values");
             }
+        }
+    }
+
+    private void ReadObjectRow(ref Utf8JsonReader reader, int row)
+    {
+        if (cells.HoldsTensors && JsonLookahead.IsNamedTensor(reader, cells, ofRows: false))
+        {
+            EnterNamedTensor(ref reader);
+            ReadValues(ref reader, row);
+            reader.Read();
+        }
+        else
+        {
+            ReadObject(ref reader, row);
         }
     }
 

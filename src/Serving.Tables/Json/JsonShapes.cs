@@ -27,7 +27,7 @@ internal static class JsonShapes
         }
         else if (cells.MayNest && HasEnvelope(reader, cells.Schema))
         {
-            return ReadEnvelope(ref reader, cells) is "instances" or "inputs";
+            return IsForTensors(ReadEnvelope(ref reader, cells));
         }
         else
         {
@@ -94,21 +94,28 @@ internal static class JsonShapes
 
             found = found is null ? envelope : throw new InvalidInputException(
                 $"The request has both '{found}' and '{envelope}'. Send the rows under one of them.");
-            if (envelope == Split)
-            {
-                ReadSplit(ref reader, cells);
-            }
-            else if (reader.TokenType == JsonTokenType.StartArray)
-            {
-                JsonRows.ReadList(ref reader, cells);
-            }
-            else
-            {
-                JsonRows.ReadRecordOrColumns(ref reader, cells);
-            }
+            ReadRows(ref reader, cells with { HoldsTensors = IsForTensors(envelope) }, envelope);
         }
 
         return found;
+    }
+
+    private static bool IsForTensors(string? envelope) => envelope is "instances" or "inputs";
+
+    private static void ReadRows(ref Utf8JsonReader reader, JsonCells cells, string envelope)
+    {
+        if (envelope == Split)
+        {
+            ReadSplit(ref reader, cells);
+        }
+        else if (reader.TokenType == JsonTokenType.StartArray)
+        {
+            JsonRows.ReadList(ref reader, cells);
+        }
+        else
+        {
+            JsonRows.ReadRecordOrColumns(ref reader, cells);
+        }
     }
 
     private static void ReadSplit(ref Utf8JsonReader reader, JsonCells cells)

@@ -229,6 +229,33 @@ public sealed class TensorTests(ServedModels served) : IClassFixture<ServedModel
         "'size' has the shape [1, 2]. Give",
         await host.InferAsync(InferForm.Json, "price", new SampleTensor("size", "FP64", [1, 2], 1, 2)));
 
+    [Theory]
+    [InlineData("FP16", "0.1", 0.0999755859375)]
+    [InlineData("BF16", "0.1", 0.10009765625)]
+    [InlineData("BF16", "257", 256)]
+    [InlineData("BF16", "259", 260)]
+    [InlineData("INT8", "-128.0", -128)]
+    public async Task JsonIsRoundedToItsDatatype(string datatype, string value, double expected) =>
+        Assert.Equal(new Outcome(Outcome.Join([expected])), await SendJsonAsync(datatype, value));
+
+    [Theory]
+    [InlineData("FP32", "2NaN", "'2NaN' is not a number")]
+    [InlineData("FP32", "5Infinity", "'5Infinity' is not a number")]
+    [InlineData("FP16", "NaN7", "'NaN7' is not a number")]
+    [InlineData("INT8", "1.5", "1.5, which INT8 cannot hold")]
+    [InlineData("INT8", "128", "128, which INT8 cannot hold")]
+    [InlineData("UINT64", "-1", "-1, which UINT64 cannot hold")]
+    [InlineData("BOOL", "2", "2, which BOOL cannot hold")]
+    public async Task JsonThatIsNotOfItsDatatypeIsRefused(string datatype, string value, string cause) =>
+        AssertRefused(cause, await SendJsonAsync(datatype, value));
+
+    [Fact]
+    public async Task TypedContentsMustFitTheirDatatype() => AssertRefused(
+        "1000, which INT8 cannot hold", await host.InferAsync(InferForm.Typed, "price", Column("size", "INT8", 1000)));
+
+    private Task<Outcome> SendJsonAsync(string datatype, string value) => host.InferAsync("price", new StringContent(
+        $$"""{"inputs":[{"name":"size","datatype":"{{datatype}}","shape":[1],"data":[{{value}}]}]}"""));
+
     private static void AssertRefused(string cause, Outcome outcome)
     {
         Assert.StartsWith("400 ", outcome.Error);

@@ -15,7 +15,8 @@ internal static class JsonContents
         var original = json.Original[place];
         var values = new JsonCells(original, cells.Batch, maxRows: int.MaxValue);
         var reader = new Utf8JsonReader(json.Readable[place], JsonText.Options);
-        var isFloat = cells.Tensor.Type == DataType.Fp32;
+        var type = cells.Tensor.Type;
+        var isNarrow = type is not (DataType.Fp64 or DataType.Bytes);
         var rowLength = 0;
         while (reader.Read())
         {
@@ -26,16 +27,18 @@ internal static class JsonContents
                 continue;
             }
 
-            // The same FP32 tensor must score alike as JSON and in binary.
             var (row, field) = cells.Next();
-            if (isFloat
-                && reader.TokenType == JsonTokenType.Number
-                && Utf8Parser.TryParse(original[(int)reader.TokenStartIndex..], out double number, out _))
+            if (!isNarrow || !TryReadNumber(reader, original, out var number))
             {
-                cells.Batch.SetNumbers(field, [(float)number], row);
+                values.Set(ref reader, row, field);
+            }
+            else if (type is DataType.Fp32 or DataType.Fp16 or DataType.Bf16)
+            {
+                cells.Batch.SetNumbers(field, [Round(number, type)], row);
             }
             else
             {
+                cells.RequireInRange(number);
                 values.Set(ref reader, row, field);
             }
 
@@ -43,6 +46,30 @@ internal static class JsonContents
         }
 
         cells.RequireFull();
+    }
+
+    // All of the token must be read, since the reader takes a word such as 2NaN for a number.
+    private static bool TryReadNumber(in Utf8JsonReader reader, ReadOnlySpan<byte> original, out double number)
+    {
+        number = 0;
+        return reader.TokenType == JsonTokenType.Number
+            && Utf8Parser.TryParse(original[(int)reader.TokenStartIndex..], out number, out var length)
+            && length == reader.ValueSpan.Length;
+    }
+
+    // The same tensor must score alike as JSON and in binary.
+    private static float Round(double number, DataType type) => type switch
+    {
+        DataType.Fp16 => (float)(Half)number,
+        DataType.Bf16 when !double.IsNaN(number) => RoundToUpperHalf((float)number),
+        _ => (float)number,
+    };
+
+    // To the nearest, and a tie to the even one.
+    private static float RoundToUpperHalf(float number)
+    {
+        var bits = BitConverter.SingleToUInt32Bits(number);
+        return BitConverter.UInt32BitsToSingle((bits + 0x7FFF + ((bits >> 16) & 1)) & 0xFFFF0000);
     }
 
     // With the right count but ragged rows, values would land in the wrong columns.

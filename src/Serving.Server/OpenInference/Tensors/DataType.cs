@@ -37,6 +37,21 @@ internal static class DataTypes
         _ => 4,
     };
 
+    /// <summary>The limits of a type of whole numbers, as the nearest doubles. Null for any other type.</summary>
+    public static (double Least, double Most)? Range(this DataType type) => type switch
+    {
+        DataType.Bool => (0, 1),
+        DataType.Int8 => (sbyte.MinValue, sbyte.MaxValue),
+        DataType.Int16 => (short.MinValue, short.MaxValue),
+        DataType.Int32 => (int.MinValue, int.MaxValue),
+        DataType.Int64 => (long.MinValue, long.MaxValue),
+        DataType.UInt8 => (0, byte.MaxValue),
+        DataType.UInt16 => (0, ushort.MaxValue),
+        DataType.UInt32 => (0, uint.MaxValue),
+        DataType.UInt64 => (0, ulong.MaxValue),
+        _ => null,
+    };
+
     public static DataType Parse(ReadOnlySpan<byte> name)
     {
         for (var index = Names.Length - 1; index >= 0; index--)

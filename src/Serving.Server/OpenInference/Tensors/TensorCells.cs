@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Numerics;
 using System.Text.Unicode;
 using Serving.Inference.Columns;
+using Serving.Inference.Schema;
 
 namespace Serving.Server.OpenInference.Tensors;
 
@@ -11,6 +12,7 @@ internal sealed class TensorCells(InputTensor tensor, Batch batch, int firstFiel
     // From here on, different whole numbers share a double, and a category must be matched by its digits.
     private const double LargestExactInteger = 1L << 53;
 
+    private readonly (double Least, double Most)? range = tensor.Type.Range();
     private int row;
     private int column;
 
@@ -83,6 +85,7 @@ internal sealed class TensorCells(InputTensor tensor, Batch batch, int firstFiel
     {
         var (cellRow, field) = Next();
         var number = double.CreateTruncating(value);
+        RequireInRange(number);
         Span<byte> digits = stackalloc byte[24];
         if (Math.Abs(number) >= LargestExactInteger
             && value.TryFormat(digits, out var length, default, CultureInfo.InvariantCulture))
@@ -111,6 +114,18 @@ internal sealed class TensorCells(InputTensor tensor, Batch batch, int firstFiel
         else
         {
             batch.Reject(cellRow, field, "its bytes are not UTF-8 text");
+        }
+    }
+
+    /// <summary>JSON and gRPC's typed contents can carry numbers that the datatype cannot. NaN is missing.</summary>
+    public void RequireInRange(double number)
+    {
+        if (range is var (least, most) && !double.IsNaN(number)
+            && (number < least || number > most || !double.IsInteger(number)))
+        {
+            throw tensor.Invalid(
+                $"has the value {CellText.Format(number)}, which {tensor.Type.Name()} cannot hold. " +
+                "Give it a datatype that can, such as FP64.");
         }
     }
 

@@ -20,6 +20,7 @@ public sealed class ModelUriTests
     [InlineData("models:/churn/0", "not a version number")]
     [InlineData("models:/churn/99999999999", "not a version number")]
     [InlineData("models:/churn/Prod", "None, Staging, Production, Archived")]
+    [InlineData("models:/churn/latest", "Write models:/NAME/Production, or models:/NAME/NUMBER")]
     [InlineData("models:/churn/None,Staging", "not a stage")]
     public void AMalformedUriIsExplained(string text, string expected) =>
         Assert.Contains(expected, Assert.Throws<RegistryException>(() => ModelUri.Parse(text)).Message);

@@ -141,15 +141,17 @@ public sealed class GrpcTests(ServedModels served) : IClassFixture<ServedModels>
         Assert.Empty(own.Log.Lines);
     }
 
-    [Fact]
-    public async Task ReflectionListsTheServiceAndHealthKnowsIt()
+    [Theory]
+    [InlineData("serving.v1.Scoring")]
+    [InlineData("inference.GRPCInferenceService")]
+    public async Task ReflectionListsTheServiceAndHealthKnowsIt(string name)
     {
         using var reflection = new ServerReflection.ServerReflectionClient(host.Channel).ServerReflectionInfo();
         var listing = await ExchangeAsync(reflection, new ServerReflectionRequest { ListServices = "" });
-        Assert.Contains("serving.v1.Scoring", listing.ListServicesResponse.Service.Select(service => service.Name));
+        Assert.Contains(name, listing.ListServicesResponse.Service.Select(service => service.Name));
 
         await host.Server.WaitUntilReadyAsync();
-        var health = await new Health.HealthClient(host.Channel).CheckAsync(new() { Service = "serving.v1.Scoring" });
+        var health = await new Health.HealthClient(host.Channel).CheckAsync(new() { Service = name });
         Assert.Equal(HealthCheckResponse.Types.ServingStatus.Serving, health.Status);
     }
 

@@ -83,6 +83,7 @@ public sealed class InvocationTests(ServedModels served) : IClassFixture<ServedM
     [InlineData(Price, """{"inputs":[{"sise":1}]}""", 400, "INVALID_PARAMETER_VALUE", "'size'")]
     [InlineData(Price, "sise\n1\n", 400, "INVALID_PARAMETER_VALUE", "'size'")]
     [InlineData(Price, """{"dataframe_records":[]}""", 400, "INVALID_PARAMETER_VALUE", "no rows")]
+    [InlineData(Price, "size\n", 400, "INVALID_PARAMETER_VALUE", "no rows")]
     [InlineData(Price + "?stge=Staging", Frame, 400, "BAD_REQUEST", "Did you mean 'stage'?")]
     [InlineData("/models/cost/invocations", Frame, 404, "RESOURCE_DOES_NOT_EXIST", "'cost'")]
     [InlineData("/invocations", Frame, 404, "RESOURCE_DOES_NOT_EXIST", "without --model")]

@@ -19,6 +19,10 @@ public sealed record ModelUri(string Model, VersionSelector Selector)
             ["", var model] when IsName(model) => new(model, VersionSelector.Production),
             ["", var model, [>= '0' and <= '9', ..] number] when IsName(model) =>
                 new(model, VersionSelector.ForNumber(VersionSelector.ParseNumber(number))),
+            ["", var model, var last] when IsName(model) && last.Equals("latest", StringComparison.OrdinalIgnoreCase) =>
+                throw RegistryException.Invalid(
+                    $"{Wording.Quote(text)} would follow every new version, promoted or not. Write " +
+                    "models:/NAME/Production, or models:/NAME/NUMBER with a number that 'serving models' lists."),
             ["", var model, not "" and var stage] when IsName(model) =>
                 new(model, VersionSelector.ForStage(StageNames.Parse(stage))),
             _ => throw RegistryException.Invalid(

@@ -9,9 +9,17 @@ namespace Serving.Server.Hosting;
 /// <summary>Liveness and readiness, over HTTP and gRPC. Readiness survives a version that fails to load.</summary>
 internal static class Health
 {
+    // Spelt out, since the service's descriptor is slow to build.
+    private const string InferenceServiceName = "inference.GRPCInferenceService";
+
     public static void AddHealth(this IServiceCollection services)
     {
-        services.AddGrpcHealthChecks(grpc => grpc.Services.Map(GrpcScoring.ServiceName, _ => true))
+        services
+            .AddGrpcHealthChecks(grpc =>
+            {
+                grpc.Services.Map(GrpcScoring.ServiceName, _ => true);
+                grpc.Services.Map(InferenceServiceName, _ => true);
+            })
             .AddCheck<ReadinessCheck>("versions");
 
         // How soon a gRPC Watch hears of a change.

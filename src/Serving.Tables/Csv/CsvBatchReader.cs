@@ -13,7 +13,10 @@ public static class CsvBatchReader
         using var reader = new BatchReader(source, batch.Schema);
         if (!reader.Read(batch, maxRows))
         {
-            throw new InvalidInputException("The CSV has a header but no rows. Send at least one row below it.");
+            throw new InvalidInputException("The CSV has a header but no rows. Send at least one row below it.")
+            {
+                LacksData = true,
+            };
         }
 
         if (reader.SkipRow())

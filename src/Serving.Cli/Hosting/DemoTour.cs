@@ -27,8 +27,9 @@ internal sealed class DemoTour(RegisteredModel model)
 
     public void Write(ModelServer server)
     {
-        var http = $"http://{Addresses.Reachable(server.HttpAddress)}";
+        var http = Addresses.ReachableUrl(server.HttpAddress);
         var grpc = Addresses.Reachable(server.GrpcAddress);
+        var grpcurl = Addresses.Grpcurl(server.GrpcAddress);
         var secret = server.AdminTokenPath is { } path
             ? $"$(cat {Quote(path)})"
             : $"${ServerOptions.AdminTokenVariable}";
@@ -41,9 +42,7 @@ internal sealed class DemoTour(RegisteredModel model)
         Terminal.Write();
         Terminal.Write($"The model '{model.Name}' predicts churn from synthetic data: {string.Join(", ", stages)}.");
         Show("Predict", $"curl{scoring} {http}/v1/models/{model.Name}/predict -d {Quote(Row)}");
-        Show(
-            "The same over gRPC",
-            $"grpcurl -plaintext{scoring} -d {Quote(GrpcRequest())} {grpc} serving.v1.Scoring/Score");
+        Show("The same over gRPC", $"{grpcurl}{scoring} -d {Quote(GrpcRequest())} {grpc} serving.v1.Scoring/Score");
         Show(
             $"Promote version {candidate}, then predict again",
             $"curl{admin} {http}/admin/models/{model.Name}/versions/{candidate}/stage -d {Quote(Promotion)}");

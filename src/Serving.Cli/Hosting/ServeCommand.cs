@@ -69,7 +69,7 @@ internal sealed class ServeCommand : Subcommand
         var http = server.HttpAddress.GetLeftPart(UriPartial.Authority);
         var grpc = server.GrpcAddress.GetLeftPart(UriPartial.Authority);
         var link = server.IssueSignInLink();
-        var page = link?.AbsoluteUri ?? $"{server.HttpAddress.Scheme}://{Addresses.Reachable(server.HttpAddress)}/";
+        var page = link?.AbsoluteUri ?? $"{Addresses.ReachableUrl(server.HttpAddress)}/";
         call.Report(new { Http = http, Grpc = grpc, Page = page, server.AdminTokenPath }, () =>
         {
             Terminal.Write($"Serving REST on {http} and gRPC on {server.GrpcAddress.Authority}. Ctrl+C stops it.");

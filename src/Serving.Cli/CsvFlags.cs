@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Serving.Inference;
 using Serving.Tables;
 
 namespace Serving.Cli;
@@ -35,11 +36,26 @@ internal sealed class CsvFlags
 
     public Symbol[] All => [separator, decimalMark, encoding, sheet];
 
+    public bool AreGiven(Invocation call) =>
+        (call.Get(separator) ?? call.Get(decimalMark) ?? call.Get(encoding) ?? call.Get(sheet)) is not null;
+
     public TableOptions Read(Invocation call) => new()
     {
-        Separator = TableOptions.ParseCharacter(call.Get(separator), separator.Name),
-        DecimalMark = TableOptions.ParseCharacter(call.Get(decimalMark), decimalMark.Name),
+        Separator = ReadCharacter(call, separator),
+        DecimalMark = ReadCharacter(call, decimalMark),
         Encoding = call.Get(encoding),
         Sheet = call.Get(sheet),
     };
+
+    private static char? ReadCharacter(Invocation call, Option<string> option)
+    {
+        try
+        {
+            return TableOptions.ParseCharacter(call.Get(option), option.Name);
+        }
+        catch (InvalidInputException error)
+        {
+            throw new UsageException(error.Message);
+        }
+    }
 }

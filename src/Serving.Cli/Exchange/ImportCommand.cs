@@ -20,13 +20,19 @@ internal sealed class ImportCommand : Subcommand
 
     private readonly NewVersionFlags newVersion = new();
     private readonly ImportFlags flags = new();
+    private readonly CsvFlags csv = new();
 
     public ImportCommand()
         : base("import", "Convert another tool's model and register it as a new version") =>
-        Declare([path, .. newVersion.All, .. flags.All, reference]);
+        Declare([path, .. newVersion.All, .. flags.All, reference, .. csv.All]);
 
     protected override async Task RunAsync(Invocation call)
     {
+        if (call.Get(reference) is null && csv.AreGiven(call))
+        {
+            throw new UsageException("--separator, --decimal, --encoding and --sheet say how to read --reference.");
+        }
+
         var named = newVersion.Read(call);
         var (details, content) = await Input.ReadAsync(
             call.Get(path),
@@ -54,9 +60,9 @@ internal sealed class ImportCommand : Subcommand
         call.Report(report, () => WriteForPeople(imported, version));
     }
 
-    private static ImportedModel WithReference(ImportedModel imported, Input data, Invocation call)
+    private ImportedModel WithReference(ImportedModel imported, Input data, Invocation call)
     {
-        using var rows = BatchReader.Open(data.Path, imported.Model.Schema, new TableOptions());
+        using var rows = BatchReader.Open(data.Path, imported.Model.Schema, csv.Read(call));
         var typical = ReferenceData.Read(rows, new Scorer(imported.Model), call.Cancellation);
         return imported with { Model = imported.Model.With(typical) };
     }

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Serving.Cli.Output;
-using Serving.Inference;
 using Serving.Registry;
 
 namespace Serving.Cli.Registry;
@@ -43,7 +42,7 @@ internal sealed class RunsCommand : Subcommand
         var most = call.Get(limit);
         if (most < 1)
         {
-            throw new InvalidInputException("--limit must be 1 or more.");
+            throw new UsageException("--limit must be 1 or more.");
         }
 
         var runs = await call.ListAsync(

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using Serving.Cli.Output;
-using Serving.Inference;
 using Serving.Lifecycle.Versions;
 using Serving.Registry;
 
@@ -63,7 +62,7 @@ internal sealed class AliasCommand : Subcommand
         var (name, aliasName, text) = (call.Get(model), call.Get(alias), call.Get(version));
         if (call.Get(delete) != text is null)
         {
-            throw new InvalidInputException("Give either a VERSION or --delete.");
+            throw new UsageException("Give either a VERSION or --delete.");
         }
 
         int? number = text is null ? null : VersionSelector.ParseNumber(text);

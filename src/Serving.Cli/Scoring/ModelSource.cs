@@ -34,7 +34,7 @@ internal sealed class ModelSource
             return new Scorer(imported.Model);
         }
 
-        var uri = flags.Read(call) is null ? ModelUri.Parse(source) : throw new InvalidInputException(
+        var uri = flags.Read(call) is null ? ModelUri.Parse(source) : throw new UsageException(
             "A registered version keeps its own labels and threshold. Those flags are for a model's file.");
         using var registry = await call.OpenHomeAsync();
         return (await new VersionManager(registry).LoadAsync(uri, call.Cancellation)).Scorer;

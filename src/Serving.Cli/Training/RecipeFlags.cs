@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Lifecycle.Recipes;
 using Serving.Training;
@@ -65,7 +64,7 @@ internal sealed class RecipeFlags
     {
         if (recipe is null && (call.Get(trials), call.Get(seconds), call.Get(method)) is (null, null, null))
         {
-            return call.Get(folds) is null ? null : throw new InvalidInputException(
+            return call.Get(folds) is null ? null : throw new UsageException(
                 "--folds says how a search judges its trials. Add --trials, or for a stack use --set folds=N.");
         }
 
@@ -80,13 +79,17 @@ internal sealed class RecipeFlags
     }
 
     private static SplitShares? ReadSplit(string[] shares) =>
-        Array.ConvertAll(shares, text => CellText.TryParseNumber(text, out var share) ? share : double.NaN) switch
+        Array.ConvertAll(shares, ReadShare) switch
         {
             [] => null,
             [var train, var validation] => new(train, validation, 0),
             [var train, var validation, var test] => new(train, validation, test),
-            _ => throw new InvalidInputException("--split takes two or three shares, as in 0.7,0.2,0.1."),
+            _ => throw new UsageException("--split takes two or three shares, as in 0.7,0.2,0.1."),
         };
+
+    private static double ReadShare(string text) => CellText.TryParseNumber(text, out var share)
+        ? share
+        : throw new UsageException($"--split takes shares such as 0.7, not {UserText.Quote(text)}.");
 
     private static Dictionary<string, string> WithAssignments(
         IReadOnlyDictionary<string, string> recipe, string[] assignments)
@@ -96,7 +99,7 @@ internal sealed class RecipeFlags
         {
             if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [var setting, var value])
             {
-                throw new InvalidInputException($"--set takes NAME=VALUE, not {UserText.Quote(assignment)}.");
+                throw new UsageException($"--set takes NAME=VALUE, not {UserText.Quote(assignment)}.");
             }
 
             settings[setting] = value;

@@ -20,6 +20,10 @@ public sealed class BindingTests
         Assert.All(await WarningsAsync(host, "0", "1"), Assert.Empty);
         Assert.All(await WarningsAsync(host, "f0", "f1"), Assert.Empty);
         Assert.All(await WarningsAsync(host, "f1", "f0"), Assert.Empty);
+
+        var rows = "b,a\n" + string.Concat(Enumerable.Repeat("1,2\n", 50));
+        var reference = await host.PutAsync("/admin/models/unnamed/versions/1/reference", rows);
+        Assert.Equal($"{warning}'b', 'a'.", (string?)reference.Json["warnings"]![0]);
     }
 
     private static async Task<List<string>> WarningsAsync(TestHost host, string first, string second)

@@ -63,7 +63,8 @@ internal sealed class ImportCommand : Subcommand
     private ImportedModel WithReference(ImportedModel imported, Input data, Invocation call)
     {
         using var rows = BatchReader.Open(data.Path, imported.Model.Schema, csv.Read(call));
-        var typical = ReferenceData.Read(rows, new Scorer(imported.Model), call.Cancellation);
+        var (typical, warnings) = ReferenceData.Read(rows, new Scorer(imported.Model), call.Cancellation);
+        Terminal.Warn(warnings);
         return imported with { Model = imported.Model.With(typical) };
     }
 

@@ -24,7 +24,8 @@ internal sealed class ReferenceCommand : Subcommand
         var versions = new VersionManager(registry);
         var loaded = await versions.LoadAsync(new ModelUri(call.Get(model), selector), call.Cancellation);
         using var reader = BatchReader.Open(call.Get(data), loaded.Model.Schema, csv.Read(call));
-        var changed = await versions.SetReferenceAsync(loaded, reader, call.Cancellation);
+        var (changed, warnings) = await versions.SetReferenceAsync(loaded, reader, call.Cancellation);
+        Terminal.Warn(warnings);
         call.Report(
             new { changed.Model, Version = changed.Number },
             () => Terminal.Write($"Drift of {changed.Model} version {changed.Number} is measured from these rows."));

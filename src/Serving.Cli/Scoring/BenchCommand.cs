@@ -56,6 +56,7 @@ internal sealed class BenchCommand : Subcommand
 
         using var predictions = scorer.Score(rows);
         predictions.ThrowIfAnyRowFailed();
+        Terminal.Warn(rows.Warnings);
         return rows;
     }
 

@@ -14,7 +14,8 @@ public static class ReferenceData
 
     /// <param name="reader">Bound to the scorer's schema.</param>
     /// <exception cref="InvalidInputException">The rows are too few, or the model cannot score one.</exception>
-    public static Reference Read(BatchReader reader, Scorer scorer, CancellationToken cancellation)
+    public static (Reference Reference, IReadOnlyList<string> Warnings) Read(
+        BatchReader reader, Scorer scorer, CancellationToken cancellation)
     {
         using var rows = new Batch(scorer.Model.Schema);
         reader.Read(rows, int.MaxValue);
@@ -27,6 +28,6 @@ public static class ReferenceData
 
         using var predictions = scorer.Score(rows, cancellation);
         predictions.ThrowIfAnyRowFailed();
-        return Reference.Of(rows, predictions);
+        return (Reference.Of(rows, predictions), rows.Warnings);
     }
 }

@@ -131,10 +131,12 @@ public sealed class VersionManager(ModelRegistry registry)
     }
 
     /// <param name="rows">Typical rows, bound to the version's schema.</param>
-    public Task<ModelVersion> SetReferenceAsync(LoadedVersion loaded, BatchReader rows, CancellationToken cancellation)
+    public async Task<(ModelVersion Version, IReadOnlyList<string> Warnings)> SetReferenceAsync(
+        LoadedVersion loaded, BatchReader rows, CancellationToken cancellation)
     {
-        var file = ModelFile.Write(ReferenceData.Read(rows, loaded.Scorer, cancellation));
-        return registry.Models.SetReferenceAsync(loaded.Version.Model, loaded.Version.Number, file, cancellation);
+        var (reference, warnings) = ReferenceData.Read(rows, loaded.Scorer, cancellation);
+        var (version, file) = (loaded.Version, ModelFile.Write(reference));
+        return (await registry.Models.SetReferenceAsync(version.Model, version.Number, file, cancellation), warnings);
     }
 
     // The registry itself keeps an unservable version from displacing one that is serving.

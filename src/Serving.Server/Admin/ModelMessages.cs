@@ -36,6 +36,9 @@ internal sealed record VersionReply(string Model, int Version, Stage Stage, IRea
 
     public required DateTimeOffset CreatedAt { get; init; }
 
+    [Description("Present when a reference was just given, and something in its rows is doubtful.")]
+    public IReadOnlyList<string>? Warnings { get; init; }
+
     public static VersionReply From(ModelVersion version) =>
         new(version.Model, version.Number, version.Stage, version.Aliases)
         {

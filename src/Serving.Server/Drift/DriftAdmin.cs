@@ -79,14 +79,14 @@ internal static class DriftAdmin
         RequestBody.RefuseMultipart(context.Request.ContentType);
         using var body = new RequestBody();
         await body.ReadAsync(context, options.MaxRequestBytes);
-        var changed = await OwnThread.RunAsync(() =>
+        var (changed, warnings) = await OwnThread.RunAsync(() =>
         {
             var reading = new TableOptions { MaxBytes = options.MaxRequestBytes };
             using var reader = BatchReader.Open(body.OpenRead(), loaded.Model.Schema, reading);
             return versions.SetReferenceAsync(loaded, reader, context.RequestAborted);
         });
         await router.CatchUpAsync(name, CancellationToken.None);
-        return VersionReply.From(changed);
+        return VersionReply.From(changed) with { Warnings = warnings.Count > 0 ? warnings : null };
     }
 
     private sealed record DriftReply(

@@ -58,7 +58,8 @@ public sealed class MemoryTests
     {
         // Just over what the pool keeps, so the array has a length that the shared pool would refuse.
         const int rows = (1 << 22) + 1;
-        var contributions = new Contributions(ModelOf([]), default, rows);
+        var model = ModelOf([]);
+        var contributions = new Contributions(model, new Scorer(model).Explainer.Method, rows);
 
         Assert.Null(Record.Exception(contributions.Dispose));
     }

@@ -59,7 +59,11 @@ internal sealed class Invocation(ParseResult parsed, CancellationToken cancellat
             list => list.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)),
     ];
 
-    public Task<ModelRegistry> OpenOrCreateHomeAsync() => ModelRegistry.OpenAsync(Location, cancellation);
+    public Task<ModelRegistry> OpenOrCreateHomeAsync()
+    {
+        Terminal.Warn(Location.Warning is { } warning ? [warning] : []);
+        return ModelRegistry.OpenAsync(Location, cancellation);
+    }
 
     /// <summary>For commands that need something to be there: a mistyped home is reported, not created.</summary>
     public Task<ModelRegistry> OpenHomeAsync() => OpenHomeAsync(Location);
@@ -67,8 +71,8 @@ internal sealed class Invocation(ParseResult parsed, CancellationToken cancellat
     public Task<ModelRegistry> OpenHomeAsync(RegistryLocation location) => location.MayExist
         ? ModelRegistry.OpenAsync(location, cancellation)
         : throw new InvalidInputException(
-            $"There are no models, since the home '{Path.GetFullPath(location.Home)}' does not exist. " +
-            "Make one with 'serving train', or name another home with --home or SERVING_HOME.");
+            $"There are no models, since the home '{Path.GetFullPath(location.Home)}' has no registry. Make one " +
+            "with 'serving train', or name another with --home, SERVING_HOME or SERVING_DATABASE.");
 
     /// <summary>Lists something in the home. A home that does not exist has nothing, and is not created.</summary>
     public async Task<IReadOnlyList<T>> ListAsync<T>(Func<ModelRegistry, Task<IReadOnlyList<T>>> list)

@@ -17,6 +17,7 @@ public sealed class ModelRegistry : IDisposable
         Location = location;
         Database = database;
         Artifacts = artifacts;
+        artifacts.UseFor(database);
         Files = new FileStore(database, Artifacts);
         Experiments = new ExperimentStore(database);
         Tracker = new RunTracker(database);
@@ -103,6 +104,10 @@ public sealed class ModelRegistry : IDisposable
     /// <summary>Everything that routing and access depend on, as it stood at one revision.</summary>
     public Task<RegistrySnapshot> GetSnapshotAsync(CancellationToken cancellation = default) =>
         Database.QueryAsync(PlainSql.ReadSnapshot, cancellation);
+
+    /// <summary>Whether another database has used the same artifact store.</summary>
+    public async Task<bool> SharesItsStoreAsync(CancellationToken cancellation = default) =>
+        await Artifacts.Users!.ListOthersAsync(cancellation) is not [];
 
     public void Dispose()
     {

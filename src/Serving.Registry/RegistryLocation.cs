@@ -14,10 +14,28 @@ public sealed record RegistryLocation(string Home)
     public string? Artifacts { get; init; }
 
     /// <summary>False when opening it would only create an empty one.</summary>
-    public bool MayExist => Database is not null || Path.Exists(Home);
+    public bool MayExist => Database is not null || (Path.Exists(Home) && !LacksDatabase());
+
+    /// <summary>A warning for a database that other machines can reach, with files that they cannot.</summary>
+    public string? Warning => Database is null || Artifacts is not null ? null
+        : $"Without --artifacts or {ArtifactsVariable}, files are kept in {Path.GetFullPath(Home)}, and whatever " +
+            "else uses the database must have that same home.";
 
     internal string SqlitePath => Path.Combine(Path.GetFullPath(Home), "registry.db");
 
     /// <summary>Leaves out the URLs, which may hold passwords.</summary>
     public override string ToString() => Home;
+
+    // A home that cannot be read is left to be opened, which says why.
+    private bool LacksDatabase()
+    {
+        try
+        {
+            return Directory.GetFiles(Home, Path.GetFileName(SqlitePath)) is [];
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return false;
+        }
+    }
 }

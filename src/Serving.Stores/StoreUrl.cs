@@ -142,7 +142,8 @@ public sealed partial class StoreUrl
         }
     }
 
-    [GeneratedRegex(@"^(?<scheme>[A-Za-z][A-Za-z0-9+.-]+)://")]
+    // A store's URL that has lost a slash must not become a folder's name, secret and all.
+    [GeneratedRegex(@"^((?<scheme>[A-Za-z][A-Za-z0-9+.-]+)://|(?<scheme>(?i:s3|az|s?ftps?|s?webhdfs)):)")]
     private static partial Regex Start();
 
     // An @ after the host would mean that a password with a slash in it had been taken for a host and a path.

@@ -66,7 +66,7 @@ public sealed class ModelTests : RegistryTest
     {
         var artifact = await Registry.Artifacts.WriteAsync("model"u8.ToArray());
         var path = Home.Write($"artifacts/{artifact.Key}", "modem");
-        Assert.Equal([path], Directory.GetFiles(Home.PathOf("artifacts"), "*", SearchOption.AllDirectories));
+        Assert.Equal([path], Directory.GetFiles(Home.PathOf("artifacts/sha256"), "*", SearchOption.AllDirectories));
         Assert.Contains("checksum", await DamageAsync(artifact));
 
         await Registry.Artifacts.WriteAsync("model"u8.ToArray());

@@ -1,6 +1,7 @@
 using Microsoft.EntityFrameworkCore;
 using Npgsql;
 using Serving.Registry.Database.Postgres;
+using Serving.Stores;
 
 namespace Serving.Registry.Tests;
 
@@ -31,6 +32,12 @@ public sealed class PostgresTests : IDisposable
     }
 
     [Theory]
+    [InlineData("sslmode=require", SslMode.Require)]
+    [InlineData("sslmode=require&sslrootcert=ca.pem", SslMode.VerifyCA)]
+    public void ARootCertificateIsChecked(string settings, SslMode mode) =>
+        Assert.Equal(mode, PostgresAddress.Parse($"postgres://db/x?{settings}").SslMode);
+
+    [Theory]
     [InlineData("mysql://ann:hunter2@db/x")]
     [InlineData("postgres://ann:hunter2@db/x?sslmod=require")]
     [InlineData("postgres://ann:hunter2#@db/x")]
@@ -39,7 +46,7 @@ public sealed class PostgresTests : IDisposable
     {
         var message = Assert.Throws<RegistryException>(() => PostgresAddress.Parse(address)).Message;
 
-        Assert.Contains("postgresql://USER", message);
+        Assert.Contains("postgresql://HOST:5432/NAME, with USER:PASSWORD@", StoreUrl.Redact(message));
         Assert.DoesNotContain("hunter2", message);
     }
 

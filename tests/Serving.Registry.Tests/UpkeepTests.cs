@@ -84,18 +84,77 @@ public sealed class UpkeepTests : RegistryTest
         Assert.Equal(4, (await CollectAsync()).Files);
     }
 
-    [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public async Task FilesThatMayBeAnotherDatabasesAreLeftAlone(bool areInTheHome)
+    [Fact]
+    public async Task AStoreThatAnotherDatabaseHasUsedIsLeftAloneUntilItIsTakenOver()
     {
+        await FillAsync();
         using var home = new TemporaryFolder();
         using var mistaken = await ModelRegistry.OpenAsync(
-            new RegistryLocation(home.Root) { Artifacts = areInTheHome ? null : Home.PathOf("artifacts") });
-        await mistaken.Artifacts.WriteAsync(new byte[1]);
+            new RegistryLocation(home.Root) { Artifacts = Home.PathOf("artifacts") });
+        await mistaken.Models.RegisterAsync(new("own"), new byte[9], "tester");
+        Task<GarbageReport> CollectAsync(bool takesOver = false, bool isDryRun = false) =>
+            new GarbageCollector(mistaken) { Grace = TimeSpan.Zero, TakesOver = takesOver, IsDryRun = isDryRun }
+                .RunAsync();
 
-        await FailsAsync(
-            RegistryFailure.Conflict, () => new GarbageCollector(mistaken) { Grace = TimeSpan.Zero }.RunAsync());
+        Assert.Equal(5, (await CollectAsync(takesOver: true, isDryRun: true)).Files);
+        Assert.Contains("--take-over", await FailsAsync(RegistryFailure.Conflict, () => CollectAsync()));
+        await FailsAsync(RegistryFailure.Conflict, () => new GarbageCollector(Registry).RunAsync());
+        Assert.Equal(5, (await CollectAsync(takesOver: true)).Files);
+        Assert.Equal(0, (await CollectAsync()).Files);
+    }
+
+    [Fact]
+    public async Task ACopyOfTheDatabaseAloneIsAnotherUserOfTheStore()
+    {
+        await FillAsync();
+        using var home = new TemporaryFolder();
+        var location = new RegistryLocation(home.Root) { Artifacts = Home.PathOf("artifacts") };
+        using (var target = await ModelRegistry.OpenAsync(location))
+        {
+            await new RegistryCopy(Registry, target) { CopiesFiles = false }.RunAsync();
+        }
+
+        using var copy = await ModelRegistry.OpenAsync(location);
+        Assert.True(await Registry.SharesItsStoreAsync());
+        await new GarbageCollector(copy) { TakesOver = true }.RunAsync();
+        Assert.False(await copy.SharesItsStoreAsync());
+        Assert.True(await Registry.SharesItsStoreAsync());
+    }
+
+    [Fact]
+    public async Task AFileThatOnlyTheTargetHasCountsAsCopied()
+    {
+        await FillAsync();
+        using var home = new TemporaryFolder();
+        using var target = await OpenAnotherAsync(home, onPostgres: false);
+        var original = await target.Artifacts.WriteAsync(new byte[] { 2 });
+        await Registry.Artifacts.DeleteAsync(original.Key);
+
+        var report = await new RegistryCopy(Registry, target).RunAsync();
+
+        Assert.Equal((5, 0), (report.Files, report.Damaged.Count));
+    }
+
+    [Fact]
+    public async Task TheDigestChangesWithARunThoughTheRevisionDoesNot()
+    {
+        var before = await RegistryCopy.DigestAsync(Registry, default);
+        Assert.Equal(before, await RegistryCopy.DigestAsync(Registry, default));
+        await Registry.Runs.StartAsync("late", "tester");
+        Assert.NotEqual(before, await RegistryCopy.DigestAsync(Registry, default));
+    }
+
+    [Fact]
+    public async Task ARowThatPostgresCannotHoldIsNamed()
+    {
+        using TemporaryFolder from = new(), to = new();
+        using var target = await OpenAnotherAsync(to, onPostgres: true);
+        using var source = await OpenAnotherAsync(from, onPostgres: false);
+        var run = await source.Runs.StartAsync("a\0b", "tester");
+
+        var message = await FailsAsync(RegistryFailure.Invalid, () => new RegistryCopy(source, target).RunAsync());
+
+        Assert.Contains(run.Id, message);
     }
 
     [Fact]

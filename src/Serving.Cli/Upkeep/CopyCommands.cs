@@ -34,6 +34,10 @@ internal sealed class RestoreCommand : Subcommand
 
 internal sealed class MigrateCommand() : Subcommand("migrate", "Copy the home to --database and --artifacts")
 {
+    private const string OtherDatabase =
+        "Another database has used this home's artifacts, and files that only it refers to are not copied. To move " +
+        "those, use 'serving backup' with that database, and then 'serving restore'.";
+
     protected override async Task RunAsync(Invocation call)
     {
         var location = call.Location;
@@ -44,20 +48,25 @@ internal sealed class MigrateCommand() : Subcommand("migrate", "Copy the home to
 
         using var source = await call.OpenHomeAsync(new RegistryLocation(location.Home));
         using var target = await call.OpenOrCreateHomeAsync();
-        var revision = await source.GetRevisionAsync(call.Cancellation);
+        if (location.Database is null && await source.SharesItsStoreAsync(call.Cancellation))
+        {
+            Terminal.Warn([OtherDatabase]);
+        }
+
+        var digest = await RegistryCopy.DigestAsync(source, call.Cancellation);
         var copy = new RegistryCopy(source, target)
         {
             CopiesRows = location.Database is not null,
             CopiesFiles = location.Artifacts is not null,
             Progress = Copies.Show,
         };
-        var report = await copy.RunAsync(call.Cancellation);
-        if (await source.GetRevisionAsync(call.Cancellation) != revision)
+        Copies.Report(call, await copy.RunAsync(call.Cancellation));
+        if (await RegistryCopy.DigestAsync(source, call.Cancellation) != digest)
         {
-            Terminal.Warn(["The home changed meanwhile, and the copy lacks that. Stop its servers, and copy it anew."]);
+            throw new InvalidInputException(
+                "The home changed meanwhile, and the copy lacks that. Stop its servers, empty the new database if " +
+                "there is one, and migrate again.");
         }
-
-        Copies.Report(call, report);
     }
 }
 

@@ -99,7 +99,12 @@ public sealed class TrainingRunner(ModelRegistry registry, Recipe recipe, Traini
         }
         catch (RegistryException)
         {
-            await registry.Runs.FinishAsync(run.Id, RunStatus.Failed);
+            // A job's last transaction ends its run, and may have done so although its answer was lost.
+            if ((await registry.Runs.GetAsync(run.Id)).Status == RunStatus.Running)
+            {
+                await registry.Runs.FinishAsync(run.Id, RunStatus.Failed);
+            }
+
             throw;
         }
     }

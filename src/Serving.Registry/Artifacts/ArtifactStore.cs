@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Security.Cryptography;
+using Serving.Registry.Database;
 using Serving.Registry.Stores;
 using Serving.Stores;
 
@@ -15,6 +16,9 @@ public sealed class ArtifactStore : IDisposable
     private readonly ModelCache? cache;
 
     private ArtifactStore(IStore store, ModelCache? cache = null) => (this.store, this.cache) = (store, cache);
+
+    /// <summary>Null for a store that is opened without a registry.</summary>
+    internal StoreUsers? Users { get; private set; }
 
     /// <summary>Checks the URL's form, and touches nothing until it is used.</summary>
     /// <param name="url">A URL or a folder's path. Null means the home's own folder of artifacts.</param>
@@ -110,6 +114,8 @@ public sealed class ArtifactStore : IDisposable
 
     public void Dispose() => store.Dispose();
 
+    internal void UseFor(RegistryDatabase database) => Users = new StoreUsers(store, database);
+
     private static ArtifactStore OpenAt(string url, string home)
     {
         if (StoreUrl.AsLocalPath(url) is { } folder)
@@ -149,6 +155,7 @@ public sealed class ArtifactStore : IDisposable
 
         var digest = Convert.ToHexStringLower(hash.GetCurrentHash());
         var artifact = new Artifact($"{Folder}/{digest}", digest, file.Length);
+        await (Users?.JoinAsync(cancellation) ?? Task.CompletedTask);
         await store.CommitAsync(file, artifact.Key, cancellation);
         return artifact;
     }

@@ -13,6 +13,9 @@ public sealed class GarbageCollector(ModelRegistry registry)
 
     public bool IsDryRun { get; init; }
 
+    /// <summary>Whether the other databases that have used the store are gone, so that their files may go.</summary>
+    public bool TakesOver { get; init; }
+
     public async Task<GarbageReport> RunAsync(CancellationToken cancellation = default)
     {
         var before = DateTimeOffset.UtcNow - Grace;
@@ -20,16 +23,7 @@ public sealed class GarbageCollector(ModelRegistry registry)
         var needed = await registry.Database.ReadAsync(
             context => ArtifactReferences.ListAsync(context, cancellation), cancellation);
         var unused = stored.ExceptBy(needed.Select(artifact => artifact.Key), file => file.Key).ToList();
-
-        // A database that was lost, or wrongly named, is made anew, and would disown every file.
-        var mayBeAlien = registry.Location.Artifacts is not null || await registry.GetRevisionAsync(cancellation) == 0;
-        if (mayBeAlien && unused.Count > 0 && unused.Count == stored.Count)
-        {
-            throw RegistryException.Conflict(
-                "The database refers to none of the store's files, so they may be another registry's, and nothing " +
-                $"was removed. Check that the home has its registry.db, or what {RegistryLocation.DatabaseVariable} " +
-                $"and {RegistryLocation.ArtifactsVariable} say.");
-        }
+        await RequireOwnStoreAsync(cancellation);
 
         List<StoredArtifact> removed = [];
         foreach (var file in unused.Where(file => file.WrittenAt <= before))
@@ -41,6 +35,26 @@ public sealed class GarbageCollector(ModelRegistry registry)
         }
 
         return new GarbageReport(removed.Count, removed.Sum(file => file.Size), unused.Count - removed.Count);
+    }
+
+    // A database that was lost, or wrongly named, is made anew, and would disown every file.
+    private async Task RequireOwnStoreAsync(CancellationToken cancellation)
+    {
+        var users = registry.Artifacts.Users!;
+        var others = await users.ListOthersAsync(cancellation);
+        if (others is not [] && !TakesOver)
+        {
+            throw RegistryException.Conflict(
+                "Another database has used this store and may need its files, so nothing was removed. Check that " +
+                $"the home has its registry.db, and what {RegistryLocation.DatabaseVariable} and " +
+                $"{RegistryLocation.ArtifactsVariable} say. If this database has replaced that one, add --take-over.");
+        }
+
+        foreach (var mark in IsDryRun ? [] : others)
+        {
+            await users.JoinAsync(cancellation);
+            await registry.Artifacts.DeleteAsync(mark, cancellation);
+        }
     }
 
     // The same content may have been stored again since the listing.

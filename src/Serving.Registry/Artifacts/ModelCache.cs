@@ -14,7 +14,8 @@ internal sealed class ModelCache(string folder, long mostBytes)
         byte[]? found = null;
         LocalDisk.Try(() =>
         {
-            if (File.Exists(path) && File.ReadAllBytes(path) is var content && artifact.Matches(content))
+            if (mostBytes > 0 && File.Exists(path)
+                && File.ReadAllBytes(path) is var content && artifact.Matches(content))
             {
                 found = content;
                 File.SetLastWriteTimeUtc(path, DateTime.UtcNow);

@@ -24,11 +24,16 @@ public sealed class RegistryCopy(ModelRegistry source, ModelRegistry target)
     /// <summary>Told the files that are done, and how many there are.</summary>
     public Action<int, int>? Progress { get; init; }
 
+    /// <summary>A number that changes with any row of a registry.</summary>
+    public static Task<UInt128> DigestAsync(ModelRegistry registry, CancellationToken cancellation) =>
+        registry.Database.ReadAsync(context => Task.FromResult(Digest(context)), cancellation);
+
     public async Task<CopyReport> RunAsync(CancellationToken cancellation = default)
     {
         if (CopiesRows)
         {
             await target.Database.ReadAsync(context => RequireEmptyAsync(context, cancellation), cancellation);
+            await target.Artifacts.Users!.JoinAsync(cancellation);
         }
 
         return await source.Database.ReadAsync(
@@ -42,6 +47,12 @@ public sealed class RegistryCopy(ModelRegistry source, ModelRegistry target)
                 return report with { Rows = rows };
             },
             cancellation);
+    }
+
+    private static UInt128 Digest(RegistryContext context)
+    {
+        var reading = context.Database.CurrentTransaction!.GetDbTransaction();
+        return TableCopy.InOrder(context).Aggregate(UInt128.Zero, (sum, table) => sum + table.Digest(reading).Sum);
     }
 
     private async Task<bool> RequireEmptyAsync(RegistryContext context, CancellationToken cancellation)
@@ -65,7 +76,7 @@ public sealed class RegistryCopy(ModelRegistry source, ModelRegistry target)
         var bytes = 0L;
         foreach (var (index, file) in files.Index())
         {
-            if (await TryCopyAsync(file, cancellation) is { } fault)
+            if (await TryCopyAsync(file, cancellation) is { } fault && !await HasCopyAsync(file, cancellation))
             {
                 damaged.Add(fault);
             }
@@ -96,6 +107,10 @@ public sealed class RegistryCopy(ModelRegistry source, ModelRegistry target)
         }
     }
 
+    // As when a home's artifacts were moved before its database.
+    private async Task<bool> HasCopyAsync(Artifact file, CancellationToken cancellation) =>
+        (await target.Artifacts.FindAsync(file.Key, cancellation))?.Size == file.Size;
+
     private async Task VerifyAsync(Artifact file, CancellationToken cancellation)
     {
         await using var copy = await target.Artifacts.OpenReadAsync(file, cancellation);
@@ -109,6 +124,7 @@ public sealed class RegistryCopy(ModelRegistry source, ModelRegistry target)
     private async Task<long> CopyRowsAsync(RegistryContext from, RegistryContext into, CancellationToken cancellation)
     {
         await RequireEmptyAsync(into, cancellation);
+        var identity = await into.Revision.Select(row => row.Identity).SingleAsync(cancellation);
         var reading = from.Database.CurrentTransaction!.GetDbTransaction();
         var writing = into.Database.CurrentTransaction!.GetDbTransaction();
         var tables = TableCopy.InOrder(into);
@@ -123,6 +139,7 @@ public sealed class RegistryCopy(ModelRegistry source, ModelRegistry target)
                 RegistryFailure.Damaged, $"The copy of the table {table.Name} differs from it, so none was kept.");
         }
 
+        await into.Revision.ExecuteUpdateAsync(row => row.SetProperty(own => own.Identity, identity), cancellation);
         return rows;
     }
 }

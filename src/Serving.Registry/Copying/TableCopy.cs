@@ -41,6 +41,7 @@ internal sealed class TableCopy(ITable table)
         foreach (var rows in Rows(source).Chunk(RowsAtOnce))
         {
             stop.ThrowIfCancellationRequested();
+            Array.ForEach(rows, row => RequireFit(row, provider));
             Insert(target, rows);
         }
 
@@ -83,6 +84,17 @@ internal sealed class TableCopy(ITable table)
         while (reader.Read())
         {
             yield return [.. columns.Select((column, index) => Read(reader, index, column.ProviderClrType))];
+        }
+    }
+
+    private void RequireFit(object[] row, DatabaseProvider provider)
+    {
+        if (!provider.HoldsNul && row.OfType<string>().Any(text => text.Contains('\0')))
+        {
+            var key = table.PrimaryKey!.Columns.Select(column => $"{row[Array.IndexOf(columns, column)]}");
+            throw RegistryException.Invalid(
+                $"The row {string.Join(", ", key.Select(Wording.Quote))} of the table {Name} has a NUL in its text, " +
+                "which the new database cannot hold. Change or delete that, and copy again.");
         }
     }
 

@@ -26,6 +26,9 @@ internal abstract class DatabaseProvider : IDisposable
     /// <summary>Listed by hand, since a search of the assembly would load every database's driver.</summary>
     public abstract IReadOnlyList<Type> MigrationTypes { get; }
 
+    /// <summary>Whether its text can have the character NUL in it.</summary>
+    public virtual bool HoldsNul => true;
+
     public abstract Task<Transaction> BeginAsync(Access access, CancellationToken cancellation);
 
     public abstract RegistryContext CreateContext(DbConnection connection);

@@ -3,7 +3,7 @@ using System.Data.Common;
 namespace Serving.Registry.Database;
 
 /// <summary>
-/// The only queries that bypass EF: what a server reads as it starts, since EF takes longer to start than all the rest,
+/// These queries bypass EF: what a server reads as it starts, since EF takes longer to start than all the rest,
 /// and what it polls. They are standard SQL for any provider, and tests hold them to EF's model: a column added to a
 /// table that is read whole must be read here too.
 /// </summary>

@@ -58,4 +58,7 @@ internal sealed class RevisionRow
     public int Id { get; init; }
 
     public long Number { get; set; }
+
+    /// <summary>What marks this database in its artifact store. Null until it needs one, and never copied.</summary>
+    public string? Identity { get; set; }
 }

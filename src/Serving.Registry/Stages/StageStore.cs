@@ -83,7 +83,7 @@ public sealed class StageStore
             },
             cancellation);
 
-    /// <summary>Every change of stage or alias, oldest first.</summary>
+    /// <summary>Every change of stage, alias or canary, oldest first.</summary>
     public Task<IReadOnlyList<ModelChange>> GetHistoryAsync(string model, CancellationToken cancellation = default) =>
         database.ReadAsync(
             async context =>

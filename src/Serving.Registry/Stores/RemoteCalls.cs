@@ -123,6 +123,9 @@ internal sealed class RemoteCalls : IDisposable
         }
     }
 
+    private static bool SaysSomething(Exception error) =>
+        error is not AggregateException && !error.Message.StartsWith("Exception of type", StringComparison.Ordinal);
+
     private Fault Diagnose(Exception error) => error is StoreException known ? known.Fault
         : Chain(error).Any(link => link is AuthenticationException) ? Fault.Lasting
         : (adapter.IsValueCreated ? adapter.Value.Diagnose(error) : Fault.Lasting) ?? (Chain(error).Any(
@@ -139,7 +142,7 @@ internal sealed class RemoteCalls : IDisposable
         }
 
         var cause = "";
-        foreach (var link in Chain(error).Where(link => link is not AggregateException))
+        foreach (var link in Chain(error).Where(SaysSomething))
         {
             var line = url.Scrub(link.Message).Split('\n')[0].Trim().TrimEnd('.');
             cause = cause == "" ? line : cause.Contains(line, StringComparison.Ordinal) ? cause : $"{cause}: {line}";

@@ -33,14 +33,20 @@ internal static class PostgresAddress
                 settings[keyword] = given[keyword];
             }
 
+            // As libpq does. Npgsql would accept any certificate.
+            if (settings is { SslMode: SslMode.Require, RootCertificate: not null })
+            {
+                settings.SslMode = SslMode.VerifyCA;
+            }
+
             return string.IsNullOrEmpty(settings.Host) ? throw new FormatException() : settings;
         }
         catch (Exception error) when (error is FormatException or ArgumentException or KeyNotFoundException)
         {
             throw RegistryException.Invalid(
                 $"The database (--database or {RegistryLocation.DatabaseVariable}) is not a PostgreSQL address, or " +
-                "has an unknown setting. Write it as postgresql://USER:PASSWORD@HOST:5432/NAME?sslmode=require, " +
-                "with a percent escape for any punctuation in the password.");
+                "has an unknown setting. Write it as postgresql://HOST:5432/NAME, with USER:PASSWORD@ before the " +
+                "host and a percent escape for any punctuation in the password.");
         }
     }
 

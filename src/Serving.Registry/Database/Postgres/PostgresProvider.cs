@@ -44,6 +44,8 @@ internal sealed class PostgresProvider : DatabaseProvider
 
     public override string Name { get; }
 
+    public override bool HoldsNul => false;
+
     public override IReadOnlyList<Type> MigrationTypes => [typeof(Migrations.Initial)];
 
     public override async Task<Transaction> BeginAsync(Access access, CancellationToken cancellation) =>

@@ -650,6 +650,10 @@ namespace Serving.Registry.Database.Postgres.Migrations
 
                     NpgsqlPropertyBuilderExtensions.UseIdentityByDefaultColumn(b.Property<int>("Id"));
 
+                    b.Property<string>("Identity")
+                        .HasColumnType("text")
+                        .UseCollation("C");
+
                     b.Property<long>("Number")
                         .HasColumnType("bigint");
 

@@ -102,7 +102,8 @@ namespace Serving.Registry.Database.Sqlite.Migrations
                 {
                     Id = table.Column<int>(type: "INTEGER", nullable: false)
                         .Annotation("Sqlite:Autoincrement", true),
-                    Number = table.Column<long>(type: "INTEGER", nullable: false)
+                    Number = table.Column<long>(type: "INTEGER", nullable: false),
+                    Identity = table.Column<string>(type: "TEXT", nullable: true)
                 },
                 constraints: table =>
                 {
@@ -550,8 +551,8 @@ namespace Serving.Registry.Database.Sqlite.Migrations
 
             migrationBuilder.InsertData(
                 table: "Revision",
-                columns: new[] { "Id", "Number" },
-                values: new object[] { 1, 0L });
+                columns: new[] { "Id", "Identity", "Number" },
+                values: new object[] { 1, null, 0L });
 
             migrationBuilder.CreateIndex(
                 name: "IX_Aliases_VersionId",

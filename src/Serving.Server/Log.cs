@@ -32,8 +32,8 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Warning, "Cannot help with the trials of training job {Id}. {Reason}")]
     public static partial void CannotHelpJob(this ILogger logger, string id, string reason);
 
-    [LoggerMessage(LogLevel.Warning, "Without --artifacts, the servers must have this worker's home, {Home}.")]
-    public static partial void ArtifactsInHome(this ILogger logger, string home);
+    [LoggerMessage(LogLevel.Warning, "{Warning}")]
+    public static partial void ArtifactsInHome(this ILogger logger, string warning);
 
     [LoggerMessage(LogLevel.Information, "Training job {Id} of model '{Model}' is now {State}.")]
     public static partial void JobLeft(this ILogger logger, string id, string model, JobState state);

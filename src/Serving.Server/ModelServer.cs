@@ -42,7 +42,7 @@ public sealed class ModelServer : IAsyncDisposable
 
     /// <summary>Returns once each Production and Staging version has loaded, or failed to.</summary>
     public Task WaitUntilReadyAsync(CancellationToken cancellation = default) =>
-        Services.GetRequiredService<Router>().Ready.WaitAsync(cancellation);
+        Services.GetRequiredService<Router>().Started.WaitAsync(cancellation);
 
     /// <summary>A link that signs one browser in to the page, or null unless the server is local.</summary>
     public Uri? IssueSignInLink() => Services.GetRequiredService<AccessPolicy>().IsLocal
@@ -76,6 +76,11 @@ public sealed class ModelServer : IAsyncDisposable
             ScoringServerApi.RequireModel(options.Model, application.Services.GetRequiredService<Router>());
             ServerApplication.UseMiddleware(application);
             await application.StartAsync(cancellation);
+            if (options.Location.Warning is { } warning)
+            {
+                application.Logger.ArtifactsInHome(warning);
+            }
+
             return new ModelServer(application, listeners);
         }
         catch

@@ -82,6 +82,22 @@ public sealed class RoutingTests
     }
 
     [Fact]
+    public async Task AServerThatCannotReachItsStoreIsNotReadyUntilItCan()
+    {
+        await using var host = await CreateAsync(Stage.Production);
+        host.BeforeLoad = _ => throw new RegistryException(RegistryFailure.Unavailable, "The store is down.");
+        await host.StartAsync();
+        await host.Server.WaitUntilReadyAsync();
+
+        (await host.GetAsync("/health/ready")).AssertProblem(503, "out of reach");
+        Assert.Equal(HttpStatusCode.ServiceUnavailable, (await host.GetAsync("/v2/health/ready")).Status);
+
+        host.BeforeLoad = _ => Task.CompletedTask;
+        await EventuallyAsync(async () => (await host.GetAsync("/health/ready")).Status == HttpStatusCode.OK);
+        Assert.Equal(1, (await host.PriceAsync()).Prediction);
+    }
+
+    [Fact]
     public async Task WhenANewlyStagedVersionCannotLoadTheOldOneServesAndSaysSo()
     {
         await using var host = await ServeAsync(Stage.Production, Stage.None);

@@ -41,9 +41,9 @@ internal static class SignInRoutes
     private static CallerReply Describe(Caller caller, AccessPolicy policy) =>
         new(caller.Name, caller.Role, policy.ScoringIsOpen);
 
-    private sealed record SignInRequest(string Code);
+    internal sealed record SignInRequest(string Code);
 
-    private sealed record SignInReply(string Token);
+    internal sealed record SignInReply(string Token);
 
-    private sealed record CallerReply(string Name, Role Role, bool ScoringIsOpen);
+    internal sealed record CallerReply(string Name, Role Role, bool ScoringIsOpen);
 }

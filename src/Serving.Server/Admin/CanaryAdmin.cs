@@ -41,12 +41,12 @@ internal static class CanaryAdmin
         return CanaryReply.From(null);
     }
 
-    private sealed record CanaryRequest(
+    internal sealed record CanaryRequest(
         int Version,
         [property: Description("Above 0 and up to 1.")] double Share,
         [property: Description(StageRequest.ForceDescription)] bool Force = false);
 
-    private sealed record CanaryReply([property: Description("0 if there is none.")] double Share, int? Version = null)
+    internal sealed record CanaryReply([property: Description("0 if there is none.")] double Share, int? Version = null)
     {
         public static CanaryReply From(Canary? canary) => new(canary?.Share ?? 0, canary?.Version);
     }

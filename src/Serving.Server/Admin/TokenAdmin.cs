@@ -42,10 +42,10 @@ internal static class TokenAdmin
         return TypedResults.NoContent();
     }
 
-    private sealed record TokenRequest(
+    internal sealed record TokenRequest(
         string Name, [property: Description("predict, read, contribute or admin.")] string Role);
 
-    private sealed record NewToken(string Name, Role Role, string Token);
+    internal sealed record NewToken(string Name, Role Role, string Token);
 
-    private sealed record TokenList(IReadOnlyList<Token> Tokens);
+    internal sealed record TokenList(IReadOnlyList<Token> Tokens);
 }

@@ -44,13 +44,13 @@ internal static class VersionComparison
         return new ComparedVersion(version.Number, version.Stage, metrics, version.RunId);
     }
 
-    private sealed record ComparedVersion(
+    internal sealed record ComparedVersion(
         int Version,
         Stage Stage,
         [property: Description("Those of its run, each on that run's own rows.")] Dictionary<string, double> Metrics,
         string? RunId = null);
 
-    private sealed record Comparison(
+    internal sealed record Comparison(
         string Model,
         ComparedVersion Candidate,
         IReadOnlyList<SignatureChange> Changes,

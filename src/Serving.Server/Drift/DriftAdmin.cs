@@ -89,7 +89,7 @@ internal static class DriftAdmin
         return VersionReply.From(changed) with { Warnings = warnings.Count > 0 ? warnings : null };
     }
 
-    private sealed record DriftReply(
+    internal sealed record DriftReply(
         string Model,
         int Version,
         [property: Description("That of the worst column.")] DriftStatus Status,

@@ -38,17 +38,18 @@ internal static class Health
         routes.MapGrpcHealthChecksService().AllowAnyone();
     }
 
-    private static HealthReply Ready(Router router) => router.Ready.IsCompleted
+    private static HealthReply Ready(Router router) => router.IsReady
         ? new HealthReply("ready")
         : throw new RequestException(
-            StatusCodes.Status503ServiceUnavailable, "The Production and Staging versions are still loading.");
+            StatusCodes.Status503ServiceUnavailable,
+            "The Production and Staging versions are still loading, or their store is out of reach.");
 
-    private sealed record HealthReply(string Status);
+    internal sealed record HealthReply(string Status);
 
     private sealed class ReadinessCheck(Router router) : IHealthCheck
     {
         public Task<HealthCheckResult> CheckHealthAsync(
             HealthCheckContext context, CancellationToken cancellationToken = default) =>
-            Task.FromResult(router.Ready.IsCompleted ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy());
+            Task.FromResult(router.IsReady ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy());
     }
 }

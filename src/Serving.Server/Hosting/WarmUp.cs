@@ -20,7 +20,7 @@ internal sealed class WarmUp(Router router, BulkThreads bulk, EndpointDataSource
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        await Task.WhenAny(router.Ready, Task.Delay(LongestWait, stoppingToken));
+        await Task.WhenAny(router.Started, Task.Delay(LongestWait, stoppingToken));
         bulk.StartGivingWay();
         await Task.Delay(HeadStart, stoppingToken);
         await OwnThread.RunAsync(() => PrepareAsync(stoppingToken));

@@ -59,7 +59,7 @@ internal static class ScoringServerApi
     {
         var router = context.Service<Router>();
         var model = context.Service<ServerOptions>().Model;
-        return router.Ready.IsCompleted && (model is null || IsLoaded(model, router))
+        return router.IsReady && (model is null || IsLoaded(model, router))
             ? WriteAsync(context, "\n")
             : throw new RequestException(
                 Status503ServiceUnavailable, "Models are still loading, or that of /invocations cannot be served.");

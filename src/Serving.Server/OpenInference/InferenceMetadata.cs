@@ -13,7 +13,7 @@ internal sealed class InferenceMetadata(Router router)
 {
     private const string Platform = "serving";
 
-    public bool IsReady => router.Ready.IsCompleted;
+    public bool IsReady => router.IsReady;
 
     public static ServerMetadataResponse DescribeServer() =>
         new() { Name = Platform, Version = ModelServer.Release, Extensions = { "binary_tensor_data" } };

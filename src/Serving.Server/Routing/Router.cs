@@ -16,17 +16,27 @@ internal sealed class Router(
     private readonly SemaphoreSlim refreshing = new(1);
     private readonly Lock publishing = new();
     private volatile RoutingTable? table;
+    private volatile bool wasReady;
 
     public RoutingTable Table => table ?? throw new InvalidOperationException("The router has not been started.");
 
     /// <summary>Completes when the Production and Staging versions at the start have loaded or failed.</summary>
-    public Task Ready { get; private set; } = Task.CompletedTask;
+    public Task Started { get; private set; } = Task.CompletedTask;
+
+    /// <summary>
+    /// Whether to be sent traffic: not while the store is out of reach and has given nothing to serve. It never turns
+    /// false again, since one outage would then take every replica away at once.
+    /// </summary>
+    public bool IsReady => wasReady || (Started.IsCompleted && !IsCutOff && (wasReady = true));
+
+    private bool IsCutOff =>
+        Table.Routes.Any(route => route.Load.HasFailedForNow) && Table.Routes.All(route => route.Load.Loaded is null);
 
     public async Task StartAsync(CancellationToken cancellation)
     {
         pool.LoadFinished += Republish;
         await RefreshAsync(adopted: null, cancellation);
-        Ready = WhenLoadsFinish(version => version.Stage is Stage.Production or Stage.Staging);
+        Started = WhenLoadsFinish(version => version.Stage is Stage.Production or Stage.Staging);
     }
 
     /// <summary>The route for a request. Its version may still be loading, or may have failed to.</summary>

@@ -22,6 +22,8 @@ internal sealed class VersionLoad(
 
     public string? Failure => outcome.Exception?.InnerException?.Message;
 
+    public bool HasFailedForNow => outcome.Exception?.InnerException is VersionLoadException { MayPass: true };
+
     /// <summary>The version's recent traffic in any stage, if it is loaded and has a reference.</summary>
     public DriftWindow? Drift
     {

@@ -32,9 +32,9 @@ public static class Worker
             .AddQuartz(quartz => QuartzCluster.Configure(quartz, name, database))
             .BuildServiceProvider();
         var scheduler = await StartAsync(services, stopping);
-        if (location.Artifacts is null)
+        if (location.Warning is { } warning)
         {
-            logger.ArtifactsInHome(registry.Home);
+            logger.ArtifactsInHome(warning);
         }
 
         started(name);
@@ -63,8 +63,8 @@ public static class Worker
         catch (SchedulerException error)
         {
             throw new ServerStartException(
-                "Cannot join the workers. The first one creates Quartz's tables, so the database's user must be " +
-                $"allowed to. {error.GetBaseException().Message}",
+                $"Cannot join the workers. {error.GetBaseException().Message.TrimEnd('.')}. The database's user must " +
+                "be allowed to create Quartz's tables, and PgBouncer needs ignore_startup_parameters = options.",
                 error);
         }
     }

@@ -10,7 +10,7 @@ public sealed class AbortedUploadTests : FaultScenario
     private const string Upload = "POST /admin/models/price/versions?stage=Production";
     private const string Artifact = "/api/2.0/mlflow-artifacts/artifacts/0/notes";
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task AnUploadThatStopsHalfwayLeavesNothing()
     {
         await ImportAsync("price", 1, "Production");

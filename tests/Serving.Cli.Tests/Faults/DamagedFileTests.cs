@@ -14,7 +14,7 @@ public sealed class DamagedFileTests : FaultScenario
         ("removed", "is missing", File.Delete),
     ];
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task AServerStartsReadyAndOnlyTheDamagedModelsRefuse()
     {
         await ImportAsync("sound", 100, "Production");

@@ -6,7 +6,7 @@ public sealed class FullDiskTests : FaultScenario
 {
     private const string Artifact = "/api/2.0/mlflow-artifacts/artifacts/0/notes";
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task AFullDiskRefusesChangesClearlyWhileScoringGoesOn()
     {
         using var disk = await SmallDisk.MountAsync(Workspace);

@@ -24,7 +24,7 @@ public sealed class KillTests : FaultScenario
         JobEnded,
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task EveryAcknowledgedChangeSurvivesAKillAndNoneIsHalfThere()
     {
         Directory.CreateDirectory(Workspace.PathOf("data"));

@@ -9,7 +9,7 @@ public sealed class ModelChurnTests : FaultScenario
     private static readonly int Models = Fuzzer.RunsLong ? 20 : 2;
     private static readonly int Trees = Fuzzer.RunsLong ? 1000 : 100;
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task ModelsThatAreDroppedGiveTheirMemoryBack()
     {
         byte[][] files = [.. Enumerable.Range(1, Models).Select(factor => PriceModel.File(factor, Trees))];

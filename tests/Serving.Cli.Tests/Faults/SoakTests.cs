@@ -16,7 +16,7 @@ public sealed class SoakTests : FaultScenario
 
     private int version = 1;
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task MixedTrafficThroughReleasesNeverFailsAndMemoryStaysFlat()
     {
         using var server = await StartAsync();

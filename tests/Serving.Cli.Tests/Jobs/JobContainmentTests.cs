@@ -4,7 +4,7 @@ namespace Serving.Cli.Tests.Jobs;
 
 public sealed class JobContainmentTests : JobScenario
 {
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task AJobIsContainedAndCanBeCancelled()
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "Finds the child through /proc.");

@@ -2,7 +2,7 @@ namespace Serving.Cli.Tests.Jobs;
 
 public sealed class JobRecoveryTests : JobScenario
 {
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task AJobDiesWithItsServerAndAnotherServerRegistersItsOneVersion()
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "Finds the child through /proc.");

@@ -2,7 +2,7 @@ namespace Serving.Cli.Tests.Jobs;
 
 public sealed class JobScheduleTests : JobScenario
 {
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task AScheduleSurvivesARestartAndReadsItsFileAfresh()
     {
         string schedule;

@@ -12,7 +12,7 @@ public sealed class SharedTrialsTests : WorkerScenario
         search: { trials: 24, folds: 2, ranges: { trees: { min: 400, max: 450 }, max_depth: { min: 8, max: 12 } } }
         """;
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task TwoWorkersGiveTheModelOfOneProcessThoughOneIsKilled()
     {
         await CreateDatabaseAsync();

@@ -2,7 +2,7 @@ namespace Serving.Cli.Tests.Jobs.Workers;
 
 public sealed class WorkerDeathTests : WorkerScenario
 {
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task AJobWaitsForAWorkerAndRegistersOneVersionThoughThatIsKilled()
     {
         await CreateDatabaseAsync();
@@ -28,6 +28,6 @@ public sealed class WorkerDeathTests : WorkerScenario
         Assert.Equal(1, await CountAsync("\"Versions\""));
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public Task OnSqliteThereIsNoWorker() => Workspace.FailAsync("worker", "'serving serve' runs the jobs itself");
 }

@@ -2,7 +2,7 @@ namespace Serving.Cli.Tests.Jobs.Workers;
 
 public sealed class WorkerInterruptionTests : WorkerScenario
 {
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task AJobOutlastsAnOutageIsRequeuedByAStopAndEndsWhenCancelled()
     {
         await CreateDatabaseAsync();

@@ -86,8 +86,11 @@ internal sealed class TestHost : IAsyncDisposable
         });
     }
 
-    public Task<ModelVersion> RegisterAsync(string name, Model model, Stage stage) =>
-        new VersionManager(Registry).RegisterAsync(new NewVersion(name) { Stage = stage }, model, "tester");
+    public async Task<ModelVersion> RegisterAsync(string name, Model model, Stage stage)
+    {
+        var version = new NewVersion(name) { Stage = stage };
+        return (await new VersionManager(Registry).RegisterAsync(version, ModelFile.Write(model), "tester")).Version;
+    }
 
     /// <summary>Registers a version through the running server, which knows it at once, and gives its number.</summary>
     public async Task<int> AddVersionAsync(string name, Model model) => (await SendAsync(

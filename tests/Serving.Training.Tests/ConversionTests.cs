@@ -35,8 +35,9 @@ public class ConversionTests
         var expected = Transform(trained.Predictor, probes).GetColumn<float>("Score").ToArray();
 
         // ML.NET adds doubles and rounds once, so in that precision every bit must agree.
-        Assert.Equal(expected, Score(trained.ToModel(Precision.Binary64), probes).Select(score => (float)score));
-        Assert.All(expected.Zip(Score(trained.ToModel(), probes)), pair => Assert.Equal(pair.First, pair.Second, 1e-5));
+        Assert.Equal(expected, Score(ModelOf(trained, Precision.Binary64), probes).Select(score => (float)score));
+        var inFloats = Score(ModelOf(trained, Precision.Binary32), probes);
+        Assert.All(expected.Zip(inFloats), pair => Assert.Equal(pair.First, pair.Second, 1e-5));
     }
 
     [Theory]
@@ -139,4 +140,13 @@ public class ConversionTests
 
     private static string[] Lines(double[][] columns) =>
         [.. Rows(columns[0].Length, row => string.Join(',', columns.Select(column => CellText.Format(column[row]))))];
+
+    /// <summary>The trees alone, which predict ML.NET's Score column from the same features.</summary>
+    private static Model ModelOf(FastTreeModel trained, Precision precision)
+    {
+        var builder = new ModelBuilder();
+        var inputs = trained.Columns.Select((_, index) => builder.AddInput(new InputField($"f{index}")));
+        var sums = builder.Add(new TreeEnsembleStep([.. inputs], trained.ConvertTrees(output: 0), [0], precision));
+        return builder.Build(ModelOutput.Regression(sums[0]));
+    }
 }

@@ -46,10 +46,6 @@ public sealed class VersionManager(ModelRegistry registry)
         }
     }
 
-    public async Task<ModelVersion> RegisterAsync(
-        NewVersion version, Model model, string actor, CancellationToken cancellation = default) =>
-        (await RegisterAsync(version, ModelFile.Write(model), actor, cancellation)).Version;
-
     /// <exception cref="InvalidModelException">The content is not a whole, valid model file.</exception>
     public async Task<LoadedVersion> RegisterAsync(
         NewVersion version, ReadOnlyMemory<byte> modelFile, string actor, CancellationToken cancellation = default)
@@ -77,10 +73,6 @@ public sealed class VersionManager(ModelRegistry registry)
     }
 
     /// <summary>Moves a version to a stage. Even a damaged one can be archived or unstaged.</summary>
-    public Task<Promotion> PromoteAsync(
-        string model, int version, Stage stage, string actor, CancellationToken cancellation = default) =>
-        PromoteAsync(model, version, stage, actor, new PromotionRules(), cancellation);
-
     public async Task<Promotion> PromoteAsync(
         string model, int version, Stage stage, string actor, PromotionRules rules, CancellationToken cancellation)
     {

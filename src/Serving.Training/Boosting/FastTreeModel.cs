@@ -1,8 +1,6 @@
 using System.Collections.Immutable;
 using Microsoft.ML;
 using Microsoft.ML.Trainers.FastTree;
-using Serving.Inference;
-using Serving.Inference.Schema;
 using Serving.Inference.Trees;
 using Serving.Training.Learners;
 
@@ -53,15 +51,6 @@ internal sealed record FastTreeModel(
     /// <summary>Trees in which any doubles reach the leaves that ML.NET finds for their nearest floats.</summary>
     public ImmutableArray<Tree> ConvertTrees(int output, int most = int.MaxValue) =>
         [.. Ensemble.Trees.Take(most).Select(tree => new FastTreeConverter(tree, Columns).Convert(output))];
-
-    /// <summary>The trees alone as a model, which predicts ML.NET's Score column from the same features.</summary>
-    public Model ToModel(Precision precision = Precision.Binary32)
-    {
-        var builder = new ModelBuilder { IsPositional = true };
-        ImmutableArray<int> inputs = [.. Columns.Select((_, index) => builder.AddInput(new InputField($"f{index}")))];
-        var sums = builder.Add(new TreeEnsembleStep(inputs, ConvertTrees(output: 0), [0], precision));
-        return builder.Build(ModelOutput.Regression(sums[0]));
-    }
 
     private static TOptions Configure<TOptions>(TOptions options, BoostingSettings settings, int seed)
         where TOptions : BoostedTreeOptions

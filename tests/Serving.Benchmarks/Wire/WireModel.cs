@@ -1,5 +1,6 @@
 using Serving.Inference;
 using Serving.Inference.Drift;
+using Serving.Inference.Files;
 using Serving.Inference.Schema;
 using Serving.Inference.Steps;
 using Serving.Inference.Trees;
@@ -43,7 +44,7 @@ internal sealed class WireModel
         foreach (var model in models)
         {
             var version = new NewVersion(model.Name) { Stage = Stage.Production };
-            await new VersionManager(registry).RegisterAsync(version, model.Model, "benchmark");
+            await new VersionManager(registry).RegisterAsync(version, ModelFile.Write(model.Model), "benchmark");
         }
 
         return home;

@@ -1,5 +1,6 @@
 using Serving.Inference;
 using Serving.Inference.Columns;
+using Serving.Inference.Files;
 using Serving.Lifecycle.Versions;
 using Serving.Registry;
 
@@ -30,7 +31,7 @@ public sealed class VersionManagerTests : IAsyncLifetime
         await RegisterAsync(10, Stage.Production);
         await RegisterAsync(20, Stage.None);
 
-        await versions.PromoteAsync("price", 2, Stage.Production, "tester");
+        await versions.PromoteAsync("price", 2, Stage.Production, "tester", new(), default);
         Assert.Equal(20, await ScoreProductionAsync());
         await versions.RollbackAsync("price", "tester");
         Assert.Equal(10, await ScoreProductionAsync());
@@ -46,7 +47,7 @@ public sealed class VersionManagerTests : IAsyncLifetime
 
         Func<Task>[] changes =
         [
-            () => versions.PromoteAsync("price", 1, Stage.Production, "tester"),
+            () => versions.PromoteAsync("price", 1, Stage.Production, "tester", new(), default),
             () => versions.RollbackAsync("price", "tester"),
             () => versions.SetAliasAsync("price", "champion", 1, "tester", force: false),
         ];
@@ -64,7 +65,7 @@ public sealed class VersionManagerTests : IAsyncLifetime
     {
         var version = await RegisterAsync(10, Stage.Production);
         home.Write($"artifacts/{version.Artifact!.Key}", "damaged");
-        Assert.True((await versions.PromoteAsync("price", 1, Stage.Archived, "tester")).Move.Changed);
+        Assert.True((await versions.PromoteAsync("price", 1, Stage.Archived, "tester", new(), default)).Move.Changed);
     }
 
     [Fact]
@@ -75,11 +76,12 @@ public sealed class VersionManagerTests : IAsyncLifetime
         Assert.Empty(await registry.Models.ListAsync());
     }
 
-    private Task<ModelVersion> RegisterAsync(double prediction, Stage stage)
+    private async Task<ModelVersion> RegisterAsync(double prediction, Stage stage)
     {
         var builder = new ModelBuilder();
         var model = builder.Build(ModelOutput.Regression(builder.Constant(prediction)));
-        return versions.RegisterAsync(new NewVersion("price") { Stage = stage }, model, "tester");
+        var version = new NewVersion("price") { Stage = stage };
+        return (await versions.RegisterAsync(version, ModelFile.Write(model), "tester")).Version;
     }
 
     private async Task<double> ScoreProductionAsync()

@@ -67,8 +67,9 @@ public sealed class CompatibilityTests
         await using var host = await ServeAsync(Stage.Production);
         var run = await host.Registry.Runs.StartAsync("rooms", "tester");
         await host.Registry.Runs.LogAsync(run.Id, new() { Metrics = [new Registry.Metric("rmse", 2)] });
+        var file = ModelFile.Write(TestModels.PriceByRooms());
         await new Lifecycle.Versions.VersionManager(host.Registry)
-            .RegisterAsync(new NewVersion("price") { RunId = run.Id }, TestModels.PriceByRooms(), "tester");
+            .RegisterAsync(new NewVersion("price") { RunId = run.Id }, file, "tester");
 
         var comparison = (await host.GetAsync($"{Price}/versions/2/comparison")).Json;
 

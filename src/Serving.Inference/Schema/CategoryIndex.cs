@@ -8,9 +8,6 @@ internal sealed class CategoryIndex
 {
     public const int NotFound = -1;
 
-    // From here on, different whole numbers share a double.
-    private const double LargestExactInteger = 1L << 53;
-
     private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> exact;
     private readonly Dictionary<double, int> numbers = [];
     private readonly Dictionary<bool, int> booleans = [];
@@ -82,6 +79,6 @@ internal sealed class CategoryIndex
 
     private static bool IsPlainNumber(ReadOnlySpan<char> text, out double number) =>
         CellText.TryParseNumber(text, out number)
-        && Math.Abs(number) < LargestExactInteger
+        && Math.Abs(number) < CellText.LargestExactInteger
         && !CellText.HasLeadingZero(text);
 }

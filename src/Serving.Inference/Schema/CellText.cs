@@ -6,6 +6,9 @@ namespace Serving.Inference.Schema;
 /// <summary>How text is read as a value: one rule for training, files and requests, whatever the culture.</summary>
 public static class CellText
 {
+    /// <summary>From here on, different whole numbers share a double, and only their digits tell them apart.</summary>
+    public const long LargestExactInteger = 1L << 53;
+
     private static readonly string[] MissingMarkers = ["NA", "N/A", "#N/A", "null", "None", "NaN", "?"];
 
     /// <summary>Blank, or a word that stands for a missing value among numbers or booleans.</summary>

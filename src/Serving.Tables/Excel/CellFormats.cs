@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Serving.Inference.Schema;
 using Serving.Tables.Records;
 
 namespace Serving.Tables.Excel;
@@ -50,7 +51,9 @@ internal sealed partial class CellFormats
         Meaning.Time => Math.Abs(number) < DaysToYear10000
             ? Cell.Of(TimeSpan.FromMilliseconds((long)Math.Round(number * TimeSpan.MillisecondsPerDay)))
             : Cell.Unreadable("a time that is out of range"),
-        _ => double.IsInteger(number) && Math.Abs(number) <= 1L << 53 ? Cell.Of((long)number) : Cell.Of(number),
+        _ => double.IsInteger(number) && Math.Abs(number) <= CellText.LargestExactInteger
+            ? Cell.Of((long)number)
+            : Cell.Of(number),
     };
 
     private static Cell ReadDate(double days) => days is >= 0 and < DaysToYear10000

@@ -43,7 +43,7 @@ internal readonly partial struct Cell
         : null;
 
     /// <summary>Whether this is a whole number that a double would change, as it does a long identifier.</summary>
-    public bool IsTooLongForDouble => Math.Abs(Number) >= 1L << 53
+    public bool IsTooLongForDouble => Math.Abs(Number) >= CellText.LargestExactInteger
         && Whole is { } whole && (double.IsInfinity(Number) || whole != new BigInteger(Number));
 
     public static Cell Of(string text) => new(CellKind.Text, text);

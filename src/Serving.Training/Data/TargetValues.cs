@@ -10,9 +10,6 @@ namespace Serving.Training.Data;
 /// </summary>
 internal sealed class TargetValues
 {
-    // From here on, different whole numbers share a double.
-    private const double LargestExactInteger = 1L << 53;
-
     private readonly Dictionary<double, string> spellings = [];
 
     public TargetValues(TableColumn column)
@@ -52,7 +49,7 @@ internal sealed class TargetValues
     private static bool IsQuantity(string text) =>
         CellText.TryParseNumber(text, out var number)
         && !CellText.HasLeadingZero(text)
-        && (Math.Abs(number) < LargestExactInteger || !text.All(char.IsAsciiDigit));
+        && (Math.Abs(number) < CellText.LargestExactInteger || !text.All(char.IsAsciiDigit));
 
     private double[] ReadTexts(TableColumn column)
     {

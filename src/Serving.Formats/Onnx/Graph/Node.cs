@@ -1,5 +1,6 @@
 using Serving.Formats.Onnx.Messages;
 using Serving.Formats.Onnx.Values;
+using Serving.Inference.Schema;
 
 namespace Serving.Formats.Onnx.Graph;
 
@@ -71,7 +72,7 @@ internal sealed class Node(NodeProto message, Tensor?[] inputs, long opset, Colu
     };
 
     private static Cell Exact(long value) =>
-        value is >= -ElementTypes.LargestExactInteger and <= ElementTypes.LargestExactInteger
+        value is >= -CellText.LargestExactInteger and <= CellText.LargestExactInteger
             ? value
             : throw new UnsupportedPartException("a whole number beyond 2^53");
 

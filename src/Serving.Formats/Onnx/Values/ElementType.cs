@@ -1,3 +1,5 @@
+using Serving.Inference.Schema;
+
 namespace Serving.Formats.Onnx.Values;
 
 /// <summary>The types of tensor that can be represented, with ONNX's numbers.</summary>
@@ -19,9 +21,6 @@ internal enum ElementType
 
 internal static class ElementTypes
 {
-    /// <summary>From here on, different whole numbers share a double.</summary>
-    public const long LargestExactInteger = 1L << 53;
-
     public static ElementType Of(long number) => number is > 0 and < 100 && Enum.IsDefined((ElementType)number)
         ? (ElementType)number
         : throw new UnsupportedPartException(number == 10 ? "16-bit floats" : $"the element type {number}");
@@ -36,7 +35,7 @@ internal static class ElementTypes
         ElementType.Int16 => (short.MinValue, short.MaxValue),
         ElementType.UInt32 => (0, uint.MaxValue),
         ElementType.Int32 => (int.MinValue, int.MaxValue),
-        ElementType.UInt64 => (0, LargestExactInteger),
-        _ => (-LargestExactInteger, LargestExactInteger),
+        ElementType.UInt64 => (0, CellText.LargestExactInteger),
+        _ => (-CellText.LargestExactInteger, CellText.LargestExactInteger),
     };
 }

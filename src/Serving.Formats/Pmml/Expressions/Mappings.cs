@@ -6,8 +6,6 @@ namespace Serving.Formats.Pmml.Expressions;
 /// <summary>The expressions that normalise, bin or look up a field.</summary>
 internal static class Mappings
 {
-    private const double LargestExactInteger = 1L << 53;
-
     public static Value Indicate(Element norm, Value field)
     {
         var matches = field.Term.Is(field.Code(norm.Required("value"), norm));
@@ -70,7 +68,7 @@ internal static class Mappings
             combinations *= radix;
         }
 
-        if (key is null || combinations > LargestExactInteger)
+        if (key is null || combinations > CellText.LargestExactInteger)
         {
             return Value.Refuse(graph, $"a MapValues of {fields.Length} columns");
         }

@@ -9,9 +9,6 @@ namespace Serving.Server.OpenInference.Tensors;
 /// <summary>Puts a tensor's values into a batch, in row-major order, and holds their count to its shape.</summary>
 internal sealed class TensorCells(InputTensor tensor, Batch batch, int firstField, int rows, int width)
 {
-    // From here on, different whole numbers share a double, and a category must be matched by its digits.
-    private const double LargestExactInteger = 1L << 53;
-
     private readonly (double Least, double Most)? range = tensor.Type.Range();
     private int row;
     private int column;
@@ -87,7 +84,7 @@ internal sealed class TensorCells(InputTensor tensor, Batch batch, int firstFiel
         var number = double.CreateTruncating(value);
         RequireInRange(number);
         Span<byte> digits = stackalloc byte[24];
-        if (Math.Abs(number) >= LargestExactInteger
+        if (Math.Abs(number) >= CellText.LargestExactInteger
             && value.TryFormat(digits, out var length, default, CultureInfo.InvariantCulture))
         {
             batch.SetText(cellRow, field, digits[..length]);

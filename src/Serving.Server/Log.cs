@@ -2,7 +2,7 @@ using Serving.Registry;
 
 namespace Serving.Server;
 
-/// <summary>Every line that the server logs. None takes a header, a URL or a body, so none can hold a token.</summary>
+/// <summary>What a server or a worker logs. No line takes a header or a body, so none can hold a token.</summary>
 internal static partial class Log
 {
     [LoggerMessage(LogLevel.Error, "A request failed unexpectedly.")]

@@ -10,40 +10,23 @@ namespace Serving.Server.Invocations;
 /// <summary>A request to MLflow's scoring server.</summary>
 /// <param name="model">Null for <c>/invocations</c>, which scores the server's own model.</param>
 internal sealed class InvocationCall(HttpContext context, string? model, ServerOptions options)
-    : IScoringCall, IDisposable
+    : RowsCall<InvocationReplyWriter>(context, options, new(context.Response))
 {
-    private readonly RowsBody body = new(options);
-    private readonly InvocationReplyWriter reply = new(context.Response);
+    public override Protocol Protocol => Protocol.Invocations;
 
-    public Protocol Protocol => Protocol.Invocations;
-
-    public PooledBytes Request => body;
-
-    public async ValueTask<ScoringTarget> ReceiveAsync()
+    public override async ValueTask<ScoringTarget> ReceiveAsync()
     {
-        var query = QueryParameters.Read(context);
+        var query = QueryParameters.Read(Context);
         var (name, selector) = model is null ? ServersOwnModel() : (model, SelectorQuery.Read(query));
-        await body.ReceiveAsync(context, query);
-        return new ScoringTarget(name, selector, FailsOnBadRow: true) { RoutingKey = context.RoutingKey() };
+        await Body.ReceiveAsync(Context, query);
+        return new ScoringTarget(name, selector, FailsOnBadRow: true) { RoutingKey = Context.RoutingKey() };
     }
 
-    public Batch Decode(InputSchema schema)
+    public override Batch Decode(InputSchema schema)
     {
-        var batch = body.Decode(schema, out var holdsTensors);
-        reply.AnswersFrame = !holdsTensors;
+        var batch = Body.Decode(schema, out var holdsTensors);
+        Reply.AnswersFrame = !holdsTensors;
         return batch;
-    }
-
-    public bool Encode(Answer answer) => reply.WritePart(answer);
-
-    public async ValueTask SendPartAsync() => await context.Response.BodyWriter.FlushAsync(context.RequestAborted);
-
-    public RowsDecoder DetachDecoder() => body.DecodeCopy;
-
-    public void Dispose()
-    {
-        body.Dispose();
-        reply.Dispose();
     }
 
     private static RequestException NoModel() => new(
@@ -52,7 +35,7 @@ internal sealed class InvocationCall(HttpContext context, string? model, ServerO
         "/models/NAME/invocations, or start it with: serving serve --model models:/NAME/Production");
 
     // Its callers name no version, so Production's canary answers them too.
-    private (string Name, VersionSelector? Selector) ServersOwnModel() => options.Model is var (name, selector)
+    private (string Name, VersionSelector? Selector) ServersOwnModel() => Options.Model is var (name, selector)
         ? (name, selector == VersionSelector.Production ? null : selector)
         : throw NoModel();
 }

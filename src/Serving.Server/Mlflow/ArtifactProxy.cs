@@ -4,6 +4,7 @@ using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Registry;
 using Serving.Server.Access;
+using Serving.Server.Http;
 
 namespace Serving.Server.Mlflow;
 
@@ -23,12 +24,11 @@ internal static class ArtifactProxy
     public static object Describe(FileEntry entry) =>
         new { Path = entry.Name, IsDir = entry.Size is null, FileSize = entry.Size };
 
-    private static ModelRegistry RegistryOf(HttpContext context) =>
-        context.RequestServices.GetRequiredService<ModelRegistry>();
+    private static ModelRegistry RegistryOf(HttpContext context) => context.Service<ModelRegistry>();
 
     // Routing leaves an escaped slash as it is, and a client that lists such a name would ask for it unescaped.
     private static string PathOf(HttpContext context) =>
-        ((string?)context.Request.RouteValues["path"] ?? "").Replace("%2F", "/", StringComparison.OrdinalIgnoreCase);
+        (context.RouteText("path") ?? "").Replace("%2F", "/", StringComparison.OrdinalIgnoreCase);
 
     private static async Task ListAsync(HttpContext context)
     {

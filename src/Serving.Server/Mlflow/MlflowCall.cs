@@ -1,6 +1,6 @@
-using Microsoft.AspNetCore.Routing;
 using Serving.Registry;
 using Serving.Server.Access;
+using Serving.Server.Http;
 
 namespace Serving.Server.Mlflow;
 
@@ -16,30 +16,7 @@ internal sealed class MlflowCall(HttpContext context, MlflowArguments arguments)
     public CancellationToken Cancellation => context.RequestAborted;
 
     public T Service<T>()
-        where T : notnull => context.RequestServices.GetRequiredService<T>();
+        where T : notnull => context.Service<T>();
 
-    public string FromPath(string name) => (string)context.Request.RouteValues[name]!;
-}
-
-/// <summary>Maps routes by their verb and role. A handler with no result answers an empty object.</summary>
-internal sealed class MlflowRoutes(IEndpointRouteBuilder routes, string folder)
-{
-    /// <summary>Whatever its verb, such a route changes nothing.</summary>
-    public void Read(string verbs, string path, Func<MlflowCall, Task<object>> handle) =>
-        Map(verbs, path, Role.Read, handle);
-
-    public void Map(string verbs, string path, Role role, Func<MlflowCall, Task> handle) =>
-        Map(verbs, path, role, async call =>
-        {
-            await handle(call);
-            return MlflowJson.Empty;
-        });
-
-    public void Map(string verbs, string path, Role role, Func<MlflowCall, Task<object>> handle)
-    {
-        async Task AnswerAsync(HttpContext context) => await MlflowJson.WriteAsync(
-            context.Response, await handle(new MlflowCall(context, await MlflowArguments.ReadAsync(context))));
-        var pattern = $"{MlflowApi.Prefix}/{folder}/{path}".TrimEnd('/');
-        routes.MapMethods(pattern, verbs.Split(' '), (RequestDelegate)AnswerAsync).RequireRole(role);
-    }
+    public string FromPath(string name) => context.RouteText(name)!;
 }

@@ -3,6 +3,7 @@ using System.Security.Cryptography;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Net.Http.Headers;
 using Serving.Server.Access;
+using Serving.Server.Http;
 
 namespace Serving.Server.Page;
 
@@ -28,7 +29,7 @@ internal static class PageFiles
     public static void MapPage(this IEndpointRouteBuilder routes)
     {
         routes.MapGet("/", context => ServeAsync(context, "index.html")).AllowAnyone();
-        routes.MapGet("/page/{**path}", context => ServeAsync(context, (string?)context.GetRouteValue("path") ?? ""))
+        routes.MapGet("/page/{**path}", context => ServeAsync(context, context.RouteText("path") ?? ""))
             .AllowAnyone();
     }
 

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Serving.Inference;
+using Serving.Inference.Schema;
 using Serving.Tables;
 
 namespace Serving.Cli;
@@ -47,15 +47,8 @@ internal sealed class CsvFlags
         Sheet = call.Get(sheet),
     };
 
-    private static char? ReadCharacter(Invocation call, Option<string> option)
-    {
-        try
-        {
-            return TableOptions.ParseCharacter(call.Get(option), option.Name);
-        }
-        catch (InvalidInputException error)
-        {
-            throw new UsageException(error.Message);
-        }
-    }
+    private static char? ReadCharacter(Invocation call, Option<string> option) => call.Get(option) is { } text
+        ? TableOptions.CharacterOf(text)
+            ?? throw new UsageException($"{option.Name} takes one character, not {UserText.Quote(text)}.")
+        : null;
 }

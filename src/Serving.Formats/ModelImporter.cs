@@ -11,6 +11,9 @@ public static class ModelImporter
     /// <summary>The name of the model file in an exported bundle.</summary>
     public const string BundledModel = "serving.model";
 
+    /// <summary>The file that describes an MLflow model's folder.</summary>
+    public const string ManifestFile = "MLmodel";
+
     /// <param name="content">A model's file, which may be gzipped, or a zip of its folder.</param>
     /// <exception cref="InvalidModelException">It is no model, is damaged, or cannot be represented.</exception>
     /// <exception cref="InvalidInputException">The options do not fit the model.</exception>

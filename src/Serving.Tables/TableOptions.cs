@@ -1,4 +1,3 @@
-using Serving.Inference;
 using Serving.Inference.Schema;
 
 namespace Serving.Tables;
@@ -47,13 +46,12 @@ public sealed record TableOptions
     /// <summary>The columns that a model needs, by which a header can be told from any title.</summary>
     internal IReadOnlyList<string> Needed { get; private init; } = [];
 
-    /// <summary>Reads a separator or a decimal mark as a user types it.</summary>
-    public static char? ParseCharacter(string? text, string option) => text switch
+    /// <summary>Reads a separator or a decimal mark as a user types it. Null if the text is not one.</summary>
+    public static char? CharacterOf(string text) => text switch
     {
-        null => null,
         [var character] => character,
         "tab" or @"\t" => '\t',
-        _ => throw new InvalidInputException($"{option} takes one character, not {UserText.Quote(text)}."),
+        _ => null,
     };
 
     internal TableOptions For(InputSchema schema) =>

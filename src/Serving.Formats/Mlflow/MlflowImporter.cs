@@ -12,7 +12,6 @@ namespace Serving.Formats.Mlflow;
 /// <summary>Imports the flavour of an MLflow model folder that we can read, and applies its signature.</summary>
 internal static class MlflowImporter
 {
-    private const string Manifest = "MLmodel";
     private const string Name = "MLflow";
 
     // The YAML library builds a document by recursion.
@@ -22,11 +21,11 @@ internal static class MlflowImporter
     private static readonly (string Flavour, string Key)[] Flavours =
         [("xgboost", "data"), ("lightgbm", "data"), ("onnx", "data"), ("spark", "model_data")];
 
-    public static bool Recognises(ModelFolder folder) => folder.Contains(Manifest);
+    public static bool Recognises(ModelFolder folder) => folder.Contains(ModelImporter.ManifestFile);
 
     public static ImportedModel Import(ModelFolder folder) => Damage.Guard(Name, () =>
     {
-        var manifest = Parse(Encoding.UTF8.GetString(folder.Read(Manifest)));
+        var manifest = Parse(Encoding.UTF8.GetString(folder.Read(ModelImporter.ManifestFile)));
         var flavours = Child(manifest, "flavors") as YamlMappingNode;
         Damage.Unless(flavours is not null, "Its MLmodel file lists no flavors.");
         if (Child(Child(flavours, "serving"), "data") is { } ours)

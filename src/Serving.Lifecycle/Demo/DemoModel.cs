@@ -23,8 +23,7 @@ public static class DemoModel
     public static async Task<(RegisteredModel Model, int Trained)> EnsureAsync(
         ModelRegistry registry, string actor, CancellationToken cancellation = default)
     {
-        var models = await registry.Models.ListAsync(cancellation);
-        var existing = models.Where(model => model.Name == Name).SelectMany(model => model.Versions).ToList();
+        var existing = (await registry.Models.FindAsync(Name, cancellation))?.Versions ?? [];
         var lacking = Versions.Skip(existing.Count(IsDemo)).ToList();
         if (lacking.Count > 0 && !existing.All(IsDemo))
         {

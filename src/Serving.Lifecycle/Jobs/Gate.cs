@@ -29,7 +29,7 @@ internal sealed class Gate(ModelRegistry registry, TableOptions reading, Trainin
 
     public async Task<GateVerdict> JudgeAsync(string model, TrainingResult trained)
     {
-        var registered = (await registry.Models.ListAsync()).FirstOrDefault(each => each.Name == model);
+        var registered = await registry.Models.FindAsync(model);
         if (registered?.Find(VersionSelector.Production) is not { } current)
         {
             return new(false, "There is no version in Production to compare with. Promote the first one yourself.");

@@ -3,6 +3,7 @@ using System.Text.Json;
 using Serving.Formats;
 using Serving.Inference;
 using Serving.Inference.Schema;
+using Serving.Registry;
 using YamlDotNet.Serialization;
 
 namespace Serving.Lifecycle.Mlflow;
@@ -10,9 +11,12 @@ namespace Serving.Lifecycle.Mlflow;
 /// <summary>The MLmodel file that makes one of our model files a folder that MLflow's clients can describe.</summary>
 internal static class MlflowManifest
 {
-    public const string FileName = "MLmodel";
+    /// <summary>Stores the manifest, and returns the files of a folder that holds only that.</summary>
+    public static async Task<Dictionary<string, Artifact>> StoreAsync(
+        ModelRegistry registry, Model model, string? runId, CancellationToken cancellation = default) =>
+        new() { [ModelImporter.ManifestFile] = await registry.Artifacts.WriteAsync(Write(model, runId), cancellation) };
 
-    public static byte[] Write(Model model, string? runId)
+    private static byte[] Write(Model model, string? runId)
     {
         var inputs = model.Schema.Fields.Select(field => Column(field.Name, TypeOf(field.Type)));
         var output = Column("prediction", TypeOf(model.Output));

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Serving.Inference;
 using Serving.Inference.Schema;
+using Serving.Tables;
 using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
 
@@ -61,8 +62,10 @@ internal sealed class RecipeSection
 
     public bool? Boolean(string key) => Parse<bool>(Node(key), "true or false");
 
-    public char? Character(string key) =>
-        Node(key) is { } node && TextOf(node) == "tab" ? '\t' : Parse<char>(Node(key), "one character");
+    public char? Character(string key) => Node(key) is { } node
+        ? TableOptions.CharacterOf(TextOf(node))
+            ?? throw Mistake(node, $"Expected one character, not {UserText.Quote(TextOf(node))}.")
+        : null;
 
     public T? Choice<T>(string key)
         where T : struct, Enum => Node(key) is { } node ? ChoiceOf<T>(node) : null;

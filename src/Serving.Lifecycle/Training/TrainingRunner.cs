@@ -113,11 +113,8 @@ public sealed class TrainingRunner(ModelRegistry registry, Recipe recipe, Traini
     private async Task<ModelVersion> RegisterLastAsync(NewVersion version, Model model, string runId)
     {
         var modelFile = ModelFile.Write(model);
-        var files = new Dictionary<string, Artifact>
-        {
-            [MlflowManifest.FileName] = await registry.Artifacts.WriteAsync(MlflowManifest.Write(model, runId)),
-            [ModelImporter.BundledModel] = await registry.Artifacts.WriteAsync(modelFile),
-        };
+        var files = await MlflowManifest.StoreAsync(registry, model, runId);
+        files[ModelImporter.BundledModel] = await registry.Artifacts.WriteAsync(modelFile);
         await registry.Runs.LogAsync(
             runId, new() { Files = files.ToDictionary(file => $"{ModelFolder}/{file.Key}", file => file.Value) });
         return (await new VersionManager(registry).RegisterAsync(version with { Files = files }, modelFile, actor))

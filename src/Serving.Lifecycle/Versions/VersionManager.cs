@@ -60,11 +60,7 @@ public sealed class VersionManager(ModelRegistry registry)
 
         if (version.Files is null)
         {
-            var manifest = MlflowManifest.Write(scorer.Model, version.RunId);
-            var files = new Dictionary<string, Artifact>
-            {
-                [MlflowManifest.FileName] = await registry.Artifacts.WriteAsync(manifest, cancellation),
-            };
+            var files = await MlflowManifest.StoreAsync(registry, scorer.Model, version.RunId, cancellation);
             version = version with { Files = files, ModelFilePath = ModelImporter.BundledModel };
         }
 

@@ -19,8 +19,8 @@ internal static class CsvQuery
     public static TableOptions Read(IQueryCollection query, string? contentType) => new()
     {
         ComeFromQuery = true,
-        Separator = TableOptions.ParseCharacter(query["separator"], "The query parameter 'separator'"),
-        DecimalMark = TableOptions.ParseCharacter(query["decimal"], "The query parameter 'decimal'"),
+        Separator = ReadCharacter(query, "separator"),
+        DecimalMark = ReadCharacter(query, "decimal"),
         Encoding = (string?)query["encoding"] ?? CharsetOf(contentType),
         SkipsEmptyRows = (string?)query["empty_rows"] switch
         {
@@ -35,4 +35,9 @@ internal static class CsvQuery
         MediaTypeHeaderValue.TryParse(contentType, out var type) && type.Charset.Length > 0
             ? HeaderUtilities.RemoveQuotes(type.Charset).ToString()
             : null;
+
+    private static char? ReadCharacter(IQueryCollection query, string name) => (string?)query[name] is { } text
+        ? TableOptions.CharacterOf(text) ?? throw RequestException.Invalid(
+            $"The query parameter '{name}' takes one character, not {UserText.Quote(text)}.")
+        : null;
 }

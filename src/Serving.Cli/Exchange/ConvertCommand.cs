@@ -7,7 +7,7 @@ namespace Serving.Cli.Exchange;
 
 internal sealed class ConvertCommand : Subcommand
 {
-    private readonly Argument<string> input = new("INPUT") { Description = CsvFlags.InputDescription };
+    private readonly Argument<string> input = new("INPUT") { Description = DataFileFlags.InputDescription };
 
     private readonly Option<string> output = new("--output")
     {
@@ -31,17 +31,17 @@ internal sealed class ConvertCommand : Subcommand
     private readonly Option<string[]> categorical =
         new("--categorical") { Description = "A CSV's columns that are text, whatever they hold", HelpName = "A,B" };
 
-    private readonly CsvFlags csv = new();
+    private readonly DataFileFlags dataFile = new();
 
     public ConvertCommand()
         : base("convert", "Convert data between CSV, Parquet, JSON Lines and xlsx") =>
-        Declare([input, output, filter, include, exclude, categorical, .. csv.All]);
+        Declare([input, output, filter, include, exclude, categorical, .. dataFile.All]);
 
     protected override Task RunAsync(Invocation call)
     {
         var (source, path) = (call.Get(input), call.Get(output)!);
         var converter = new Converter(path);
-        var options = csv.Read(call) with
+        var options = dataFile.Read(call) with
         {
             Filter = call.Get(filter),
             Include = call.GetList(include),

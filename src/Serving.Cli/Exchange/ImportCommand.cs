@@ -20,15 +20,15 @@ internal sealed class ImportCommand : Subcommand
 
     private readonly NewVersionFlags newVersion = new();
     private readonly ImportFlags flags = new();
-    private readonly CsvFlags csv = new();
+    private readonly DataFileFlags dataFile = new();
 
     public ImportCommand()
         : base("import", "Convert another tool's model and register it as a new version") =>
-        Declare([path, .. newVersion.All, .. flags.All, reference, .. csv.All]);
+        Declare([path, .. newVersion.All, .. flags.All, reference, .. dataFile.All]);
 
     protected override async Task RunAsync(Invocation call)
     {
-        if (call.Get(reference) is null && csv.AreGiven(call))
+        if (call.Get(reference) is null && dataFile.AreGiven(call))
         {
             throw new UsageException("--separator, --decimal, --encoding and --sheet say how to read --reference.");
         }
@@ -62,7 +62,7 @@ internal sealed class ImportCommand : Subcommand
 
     private ImportedModel WithReference(ImportedModel imported, Input data, Invocation call)
     {
-        using var rows = BatchReader.Open(data.Path, imported.Model.Schema, csv.Read(call));
+        using var rows = BatchReader.Open(data.Path, imported.Model.Schema, dataFile.Read(call));
         var (typical, warnings) = ReferenceData.Read(rows, new Scorer(imported.Model), call.Cancellation);
         Terminal.Warn(warnings);
         return imported with { Model = imported.Model.With(typical) };

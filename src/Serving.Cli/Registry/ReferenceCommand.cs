@@ -11,11 +11,11 @@ internal sealed class ReferenceCommand : Subcommand
     private readonly Argument<string> model = new("MODEL") { Description = "The model's name" };
     private readonly Argument<string> version = new("VERSION") { Description = "The version's number" };
     private readonly Argument<string> data = new("DATA") { Description = "A file of typical rows, or -" };
-    private readonly CsvFlags csv = new();
+    private readonly DataFileFlags dataFile = new();
 
     public ReferenceCommand()
         : base("reference", "Give a version the rows that drift is measured from") =>
-        Declare([model, version, data, .. csv.All]);
+        Declare([model, version, data, .. dataFile.All]);
 
     protected override async Task RunAsync(Invocation call)
     {
@@ -23,7 +23,7 @@ internal sealed class ReferenceCommand : Subcommand
         using var registry = await call.OpenHomeAsync();
         var versions = new VersionManager(registry);
         var loaded = await versions.LoadAsync(new ModelUri(call.Get(model), selector), call.Cancellation);
-        using var reader = BatchReader.Open(call.Get(data), loaded.Model.Schema, csv.Read(call));
+        using var reader = BatchReader.Open(call.Get(data), loaded.Model.Schema, dataFile.Read(call));
         var (changed, warnings) = await versions.SetReferenceAsync(loaded, reader, call.Cancellation);
         Terminal.Warn(warnings);
         call.Report(

@@ -38,7 +38,7 @@ internal sealed class TokensCommand : Subcommand
             using var registry = await call.OpenOrCreateHomeAsync();
             var (token, secret) = await registry.Tokens.IssueAsync(
                 call.Get(name), call.Get(role) ?? Role.Predict, Invocation.Actor, call.Cancellation);
-            var issued = new { token.Name, Role = Choices.NameOf(token.Role), Secret = secret };
+            var issued = new { token.Name, Role = Choices.NameOf(token.Role), Token = secret };
             call.Report(issued, () => Terminal.Write(secret));
         }
     }

@@ -20,11 +20,11 @@ internal sealed class BenchCommand : Subcommand
 
     private readonly ModelSource model = new();
     private readonly Argument<string> input = new("INPUT") { Description = "A data file of typical rows" };
-    private readonly CsvFlags csv = new();
+    private readonly DataFileFlags dataFile = new();
 
     public BenchCommand()
         : base("bench", "Show the engine chosen and the time per row, by batch size") =>
-        Declare([.. model.All, input, .. csv.All]);
+        Declare([.. model.All, input, .. dataFile.All]);
 
     protected override async Task RunAsync(Invocation call)
     {
@@ -47,7 +47,7 @@ internal sealed class BenchCommand : Subcommand
 
     private Batch ReadRows(Invocation call, Scorer scorer)
     {
-        using var reader = BatchReader.Open(call.Get(input), scorer.Model.Schema, csv.Read(call));
+        using var reader = BatchReader.Open(call.Get(input), scorer.Model.Schema, dataFile.Read(call));
         var rows = new Batch(scorer.Model.Schema);
         if (!reader.Read(rows, BatchSizes[^1]))
         {

@@ -23,7 +23,7 @@ internal sealed class ScoreCommand : Subcommand
     private readonly ModelSource model = new();
 
     private readonly Argument<string> input =
-        new("INPUT") { Description = $"{CsvFlags.InputDescription}, or a URL" };
+        new("INPUT") { Description = $"{DataFileFlags.InputDescription}, or a URL" };
 
     private readonly Option<string> output =
         new("--output") { Description = "Where to write the scores. By default, standard output", HelpName = "FILE" };
@@ -40,11 +40,11 @@ internal sealed class ScoreCommand : Subcommand
     private readonly Option<bool> explain =
         new("--explain") { Description = "Add each input's contribution, with the base value and the raw score" };
 
-    private readonly CsvFlags csv = new();
+    private readonly DataFileFlags dataFile = new();
 
     public ScoreCommand()
         : base("score", "Score a file: one row of output for each row of input, in order") =>
-        Declare([.. model.All, input, output, keep, explain, onError, emptyRows, .. csv.All]);
+        Declare([.. model.All, input, output, keep, explain, onError, emptyRows, .. dataFile.All]);
 
     private enum OnError
     {
@@ -81,7 +81,7 @@ internal sealed class ScoreCommand : Subcommand
     private void Score(Invocation call, Scorer scorer, string rows, Stream destination)
     {
         var keepsGoing = call.Get(onError) == OnError.Null;
-        var reading = csv.Read(call) with { SkipsEmptyRows = call.Get(emptyRows) == EmptyRows.Skip };
+        var reading = dataFile.Read(call) with { SkipsEmptyRows = call.Get(emptyRows) == EmptyRows.Skip };
         using var reader = BatchReader.Open(rows, scorer.Model.Schema, reading, call.GetList(keep));
         var explainer = call.Get(explain) ? scorer.Explainer : null;
         if (explainer is not null)

@@ -21,13 +21,13 @@ internal sealed class TrainCommand : Subcommand
     private readonly Option<string[]> outOfTime = Flag<string[]>("--out-of-time", "FILE", "A file to evaluate on");
     private readonly NewVersionFlags newVersion = new(isNameRequired: false);
     private readonly RecipeFlags training = new();
-    private readonly CsvFlags csv = new();
+    private readonly DataFileFlags dataFile = new();
 
     public TrainCommand()
         : base("train", "Train a model on a file and register it as a new version")
     {
         Declare([data, recipeFile, fromRun, .. newVersion.All, .. training.All]);
-        Declare([filter, include, exclude, categorical, outOfTime, .. csv.All]);
+        Declare([filter, include, exclude, categorical, outOfTime, .. dataFile.All]);
     }
 
     protected override async Task RunAsync(Invocation call)
@@ -92,7 +92,7 @@ internal sealed class TrainCommand : Subcommand
         IReadOnlyList<string> Either(Option<string[]> flag, IReadOnlyList<string> otherwise) =>
             call.Get(flag) is [_, ..] ? call.GetList(flag) : otherwise;
 
-        var given = csv.Read(call);
+        var given = dataFile.Read(call);
         return recipe with
         {
             Filter = call.Get(filter) ?? recipe.Filter,

@@ -16,4 +16,4 @@ internal sealed record Route(ModelVersion Version, VersionLoad Load, VersionMetr
 }
 
 /// <summary>A share of one version's requests, which another is to score too.</summary>
-internal sealed record Mirror(Route Production, Route Staging, double Share);
+internal sealed record ShadowRoute(Route Production, Route Staging, double Share);

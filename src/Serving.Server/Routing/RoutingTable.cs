@@ -7,7 +7,7 @@ namespace Serving.Server.Routing;
 internal sealed class RoutingTable
 {
     private readonly Dictionary<(string Model, VersionSelector Selector), Route> routes = [];
-    private readonly Dictionary<VersionLoad, Mirror> mirrors = [];
+    private readonly Dictionary<VersionLoad, ShadowRoute> shadows = [];
     private readonly VersionPool pool;
     private readonly ServerMetrics metrics;
 
@@ -51,7 +51,7 @@ internal sealed class RoutingTable
     public Route? Find(ModelVersion version) => Find(version.Model, VersionSelector.ForNumber(version.Number));
 
     /// <summary>Null unless the route's version is in Production now, with a shadow.</summary>
-    public Mirror? FindMirror(Route route) => mirrors.GetValueOrDefault(route.Load);
+    public ShadowRoute? FindShadow(Route route) => shadows.GetValueOrDefault(route.Load);
 
     /// <summary>Call once a newer table is published. Series that it does not share will expire.</summary>
     public void ReleaseMetrics()
@@ -103,7 +103,7 @@ internal sealed class RoutingTable
 
         if (model.ShadowShare > 0 && Find(model.Name, VersionSelector.Staging) is { } staging)
         {
-            mirrors[production.Load] = new Mirror(production, staging, model.ShadowShare);
+            shadows[production.Load] = new ShadowRoute(production, staging, model.ShadowShare);
         }
     }
 

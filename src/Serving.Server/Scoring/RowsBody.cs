@@ -9,7 +9,7 @@ using Serving.Tables.Json;
 namespace Serving.Server.Scoring;
 
 /// <summary>A body of rows, as JSON or CSV: by their label if it names one of these, or else by their look.</summary>
-internal sealed class RowsBody(ServerOptions limits) : RequestBody
+internal sealed class RowsBody(ServerOptions options) : RequestBody
 {
     // White space, and the bytes of byte-order marks and of UTF-16's padding.
     private static readonly SearchValues<byte> Preamble =
@@ -23,12 +23,12 @@ internal sealed class RowsBody(ServerOptions limits) : RequestBody
     public async ValueTask ReceiveAsync(HttpContext context, IQueryCollection parameters)
     {
         (query, contentType, aborted) = (parameters, context.Request.ContentType, context.RequestAborted);
-        await ReadAsync(context, limits.MaxRequestBytes);
+        await ReadAsync(context, options.MaxRequestBytes);
 
         // A .gz file is often sent with no Content-Encoding.
         if (Bytes.Span is [0x1F, 0x8B, ..])
         {
-            await UnpackAsync(context, "gzip", limits.MaxRequestBytes);
+            await UnpackAsync(context, "gzip", options.MaxRequestBytes);
         }
     }
 
@@ -50,7 +50,7 @@ internal sealed class RowsBody(ServerOptions limits) : RequestBody
             }
             else
             {
-                holdsTensors = JsonBatchReader.Read(body.Bytes.Span, batch, limits.MaxRequestRows);
+                holdsTensors = JsonBatchReader.Read(body.Bytes.Span, batch, options.MaxRequestRows);
             }
 
             return batch;
@@ -87,7 +87,7 @@ internal sealed class RowsBody(ServerOptions limits) : RequestBody
         }
 
         using var stream = body.OpenRead();
-        var options = CsvQuery.Read(query, contentType) with { MaxBytes = limits.MaxRequestBytes };
-        CsvBatchReader.ReadAll(stream, batch, options, limits.MaxRequestRows);
+        var reading = CsvQuery.Read(query, contentType) with { MaxBytes = options.MaxRequestBytes };
+        CsvBatchReader.ReadAll(stream, batch, reading, options.MaxRequestRows);
     }
 }

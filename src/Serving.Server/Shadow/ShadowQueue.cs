@@ -32,13 +32,13 @@ internal sealed class ShadowQueue(Router router, BulkThreads bulk, ServerOptions
     /// <summary>Call for each request that has been answered, while its bytes are still valid.</summary>
     public void Offer(IScoringCall call, Route route)
     {
-        if (router.Table.FindMirror(route) is not { } mirror || Random.Shared.NextDouble() >= mirror.Share)
+        if (router.Table.FindShadow(route) is not { } shadow || Random.Shared.NextDouble() >= shadow.Share)
         {
             return;
         }
 
-        var tally = tallies.AddOrUpdate(route.Version.Model, (_, pair) => NewTally(pair), Renew, mirror);
-        if (!TryEnqueue(call, mirror, tally))
+        var tally = tallies.AddOrUpdate(route.Version.Model, (_, pair) => NewTally(pair), Renew, shadow);
+        if (!TryEnqueue(call, shadow, tally))
         {
             tally.CountDropped();
         }
@@ -54,10 +54,10 @@ internal sealed class ShadowQueue(Router router, BulkThreads bulk, ServerOptions
         }
     }
 
-    private static ShadowTally NewTally(Mirror mirror) => new(mirror.Production.Version, mirror.Staging.Version);
+    private static ShadowTally NewTally(ShadowRoute shadow) => new(shadow.Production.Version, shadow.Staging.Version);
 
-    private static ShadowTally Renew(string model, ShadowTally tally, Mirror mirror) =>
-        tally.Compares(mirror.Production.Version, mirror.Staging.Version) ? tally : NewTally(mirror);
+    private static ShadowTally Renew(string model, ShadowTally tally, ShadowRoute shadow) =>
+        tally.Compares(shadow.Production.Version, shadow.Staging.Version) ? tally : NewTally(shadow);
 
     // The tally of a deleted version is dropped.
     private bool IsCurrent(ShadowTally tally)
@@ -66,13 +66,13 @@ internal sealed class ShadowQueue(Router router, BulkThreads bulk, ServerOptions
         return exists || !tallies.TryRemove(new(tally.Staging.Model, tally));
     }
 
-    private bool TryEnqueue(IScoringCall call, Mirror mirror, ShadowTally tally)
+    private bool TryEnqueue(IScoringCall call, ShadowRoute shadow, ShadowTally tally)
     {
         var size = call.Request.Bytes.Length;
         if (Interlocked.Add(ref bytes, size) <= MostBytes && waiting.Reader.Count < options.ShadowQueueLength)
         {
             var copy = call.Request.Copy();
-            if (waiting.Writer.TryWrite(new ShadowRequest(copy, call.DetachDecoder(), mirror, tally)))
+            if (waiting.Writer.TryWrite(new ShadowRequest(copy, call.DetachDecoder(), shadow, tally)))
             {
                 return true;
             }

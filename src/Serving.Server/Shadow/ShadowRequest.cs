@@ -11,7 +11,7 @@ namespace Serving.Server.Shadow;
 /// A copy of a request. Production scores it again beside Staging, so that both are timed on the same thread under
 /// the same load, and the request itself need not copy its predictions.
 /// </summary>
-internal sealed class ShadowRequest(PooledBytes bytes, RowsDecoder decode, Mirror mirror, ShadowTally tally)
+internal sealed class ShadowRequest(PooledBytes bytes, RowsDecoder decode, ShadowRoute shadow, ShadowTally tally)
 {
     public int Size => bytes.Bytes.Length;
 
@@ -20,7 +20,7 @@ internal sealed class ShadowRequest(PooledBytes bytes, RowsDecoder decode, Mirro
     {
         try
         {
-            var (production, staging) = (mirror.Production.Load, mirror.Staging.Load);
+            var (production, staging) = (shadow.Production.Load, shadow.Staging.Load);
             if (!staging.Outcome.IsCompleted)
             {
                 tally.CountDropped();

@@ -22,7 +22,7 @@ internal sealed class GiniSplitFinder(double[] classWeights, int leafSize) : Spl
     private int presentCount;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override bool Start(ReadOnlySpan<Sample> samples)
+    public override bool Start(ReadOnlySpan<DrawnRow> samples)
     {
         Array.Clear(totals);
         (Weight, presentCount) = (0, 0);
@@ -59,7 +59,7 @@ internal sealed class GiniSplitFinder(double[] classWeights, int leafSize) : Spl
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Improve(ReadOnlySpan<Sample> samples, BinnedColumn column, int feature, ref BinSplit best)
+    public override void Improve(ReadOnlySpan<DrawnRow> samples, BinnedColumn column, int feature, ref BinSplit best)
     {
         var used = default(BinSet);
         foreach (ref readonly var sample in samples)

@@ -5,7 +5,7 @@ namespace Serving.Training.Forests;
 /// <summary>A row in a tree's draw.</summary>
 /// <param name="Weight">How many times it was drawn.</param>
 /// <param name="Target">Its number, or the index of its class.</param>
-internal readonly record struct Sample(int Row, float Weight, double Target);
+internal readonly record struct DrawnRow(int Row, float Weight, double Target);
 
 /// <summary>A split between two bins that hold rows of a node, with none of its rows between them.</summary>
 internal record struct BinSplit(double Gain, int Feature, int LastLeftBin, int FirstRightBin);
@@ -26,11 +26,11 @@ internal abstract class SplitFinder
     public double Weight { get; protected set; }
 
     /// <summary>Makes these samples the current node, and says whether their targets differ.</summary>
-    public abstract bool Start(ReadOnlySpan<Sample> samples);
+    public abstract bool Start(ReadOnlySpan<DrawnRow> samples);
 
     /// <summary>What the current node predicts as a leaf. Valid until the next node starts.</summary>
     public abstract ReadOnlySpan<double> LeafValues();
 
     /// <summary>Replaces the best split so far if the feature has a better one.</summary>
-    public abstract void Improve(ReadOnlySpan<Sample> samples, BinnedColumn column, int feature, ref BinSplit best);
+    public abstract void Improve(ReadOnlySpan<DrawnRow> samples, BinnedColumn column, int feature, ref BinSplit best);
 }

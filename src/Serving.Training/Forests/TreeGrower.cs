@@ -23,7 +23,7 @@ internal sealed class TreeGrower(
     public Tree Grow(double[] targets) => builder.Build(GrowNode(Draw(targets), depth: 0));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Span<Sample> Draw(double[] targets)
+    private Span<DrawnRow> Draw(double[] targets)
     {
         var (draws, samples) = (scratch.Draws, scratch.Samples);
         for (var draw = 0; draw < draws.Length; draw++)
@@ -34,7 +34,7 @@ internal sealed class TreeGrower(
         var count = 0;
         for (var row = 0; row < draws.Length; row++)
         {
-            samples[count] = new Sample(row, draws[row], targets[row]);
+            samples[count] = new DrawnRow(row, draws[row], targets[row]);
             count += draws[row] > 0 ? 1 : 0;
         }
 
@@ -42,7 +42,7 @@ internal sealed class TreeGrower(
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int GrowNode(Span<Sample> samples, int depth)
+    private int GrowNode(Span<DrawnRow> samples, int depth)
     {
         var isMixed = finder.Start(samples);
         var weight = finder.Weight;
@@ -64,7 +64,7 @@ internal sealed class TreeGrower(
     // Tries random features, and more than the usual number only while none of them can split the node.
     // A split that gains nothing still counts, since those below it may gain.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryFindSplit(ReadOnlySpan<Sample> samples, out BinSplit best)
+    private bool TryFindSplit(ReadOnlySpan<DrawnRow> samples, out BinSplit best)
     {
         best = new BinSplit(Gain: -1, 0, 0, 0);
         for (var tried = 0; tried < features.Length && (tried < featuresPerSplit || best.Gain < 0); tried++)
@@ -79,7 +79,7 @@ internal sealed class TreeGrower(
 
     // Swaps every sample, since a branch on its side would be mispredicted half the time.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int Partition(Span<Sample> samples, byte[] bins, int lastLeftBin)
+    private static int Partition(Span<DrawnRow> samples, byte[] bins, int lastLeftBin)
     {
         var leftCount = 0;
         for (var index = 0; index < samples.Length; index++)

@@ -7,7 +7,7 @@ internal sealed class TreeScratch(int rows)
 {
     public int[] Draws { get; } = new int[rows];
 
-    public Sample[] Samples { get; } = new Sample[rows];
+    public DrawnRow[] Samples { get; } = new DrawnRow[rows];
 
     public TreeBuilder Builder { get; } = new();
 

@@ -13,7 +13,7 @@ internal sealed class VarianceSplitFinder(int leafSize) : SplitFinder
     private double sum;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override bool Start(ReadOnlySpan<Sample> samples)
+    public override bool Start(ReadOnlySpan<DrawnRow> samples)
     {
         var (weight, total, first, differ) = (0.0, 0.0, samples[0].Target, false);
         foreach (ref readonly var sample in samples)
@@ -34,7 +34,7 @@ internal sealed class VarianceSplitFinder(int leafSize) : SplitFinder
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Improve(ReadOnlySpan<Sample> samples, BinnedColumn column, int feature, ref BinSplit best)
+    public override void Improve(ReadOnlySpan<DrawnRow> samples, BinnedColumn column, int feature, ref BinSplit best)
     {
         var cells = histogram.AsSpan(0, BinnedColumn.MostBins);
         var used = samples.Length < column.BinCount ? FillFew(samples, column.Bins) : FillMany(samples, column);
@@ -64,7 +64,7 @@ internal sealed class VarianceSplitFinder(int leafSize) : SplitFinder
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private BinSet FillFew(ReadOnlySpan<Sample> samples, byte[] bins)
+    private BinSet FillFew(ReadOnlySpan<DrawnRow> samples, byte[] bins)
     {
         var cells = histogram.AsSpan(0, BinnedColumn.MostBins);
         var used = default(BinSet);
@@ -80,7 +80,7 @@ internal sealed class VarianceSplitFinder(int leafSize) : SplitFinder
 
     // With more samples than bins, it is cheaper to look afterwards for the bins that were used.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private BinSet FillMany(ReadOnlySpan<Sample> samples, BinnedColumn column)
+    private BinSet FillMany(ReadOnlySpan<DrawnRow> samples, BinnedColumn column)
     {
         var cells = histogram.AsSpan(0, BinnedColumn.MostBins);
         var bins = column.Bins;

@@ -9,7 +9,7 @@ using Serving.Server.Scoring;
 namespace Serving.Server.OpenInference.Rest;
 
 /// <summary>A request to <c>infer</c>: JSON, and with Triton's binary extension, raw tensors after it.</summary>
-internal sealed class RestInferCall(HttpContext context, ServerOptions limits) : IScoringCall, IDisposable
+internal sealed class RestInferCall(HttpContext context, ServerOptions options) : IScoringCall, IDisposable
 {
     /// <summary>The header that says where the JSON ends, in a request or a reply that has raw tensors.</summary>
     public const string JsonLengthHeader = "Inference-Header-Content-Length";
@@ -25,14 +25,14 @@ internal sealed class RestInferCall(HttpContext context, ServerOptions limits) :
     {
         QueryParameters.Read(context);
         var selector = InferenceMetadata.ParseVersion(context.RouteText("version"));
-        await body.ReadAsync(context, limits.MaxRequestBytes);
+        await body.ReadAsync(context, options.MaxRequestBytes);
         return new(context.RouteText("name")!, selector, FailsOnBadRow: true) { RoutingKey = context.RoutingKey() };
     }
 
     public Batch Decode(InputSchema schema)
     {
         var jsonLength = ReadJsonLength();
-        var request = new InferRequestReader(new TensorBinding(schema, limits.MaxRequestRows));
+        var request = new InferRequestReader(new TensorBinding(schema, options.MaxRequestRows));
         reply = new InferReplyWriter(context.Response, request);
         return request.Read(body.Bytes.Span[..jsonLength], body.Bytes.Span[jsonLength..]);
     }
@@ -43,7 +43,7 @@ internal sealed class RestInferCall(HttpContext context, ServerOptions limits) :
 
     public RowsDecoder DetachDecoder()
     {
-        var (jsonLength, mostRows) = (ReadJsonLength(), limits.MaxRequestRows);
+        var (jsonLength, mostRows) = (ReadJsonLength(), options.MaxRequestRows);
         return (copy, schema) => new InferRequestReader(new TensorBinding(schema, mostRows))
             .Read(copy.Bytes.Span[..jsonLength], copy.Bytes.Span[jsonLength..]);
     }

@@ -10,7 +10,7 @@ using static Google.Protobuf.WireFormat;
 namespace Serving.Server.OpenInference.Rpc;
 
 /// <summary>One <see cref="ModelInferRequest"/> and its response, both as bytes.</summary>
-internal sealed class GrpcInferCall(PooledBytes message, ServerOptions limits, string? routingKey) : IScoringCall
+internal sealed class GrpcInferCall(PooledBytes message, ServerOptions options, string? routingKey) : IScoringCall
 {
     private readonly List<RequestedOutput> outputs = [];
     private string id = "";
@@ -67,7 +67,7 @@ internal sealed class GrpcInferCall(PooledBytes message, ServerOptions limits, s
     private Batch Decode(PooledBytes request, InputSchema schema)
     {
         var bytes = request.Bytes.Span;
-        var binding = new TensorBinding(schema, limits.MaxRequestRows);
+        var binding = new TensorBinding(schema, options.MaxRequestRows);
         for (var reader = new ProtobufReader(bytes); reader.ReadTo(ModelInferRequest.InputsFieldNumber);)
         {
             binding.Add(TensorMessages.ReadInput(bytes, reader.Place, binding.LikelyName));

@@ -12,7 +12,7 @@ namespace Serving.Server.OpenInference.Rpc;
 /// <summary>The service of open_inference.proto. As in <see cref="GrpcScoring"/>, rows stay in their bytes.</summary>
 [BindServiceMethod(typeof(GrpcInference), nameof(BindService))]
 internal class GrpcInference(
-    ScoringPipeline pipeline, InferenceMetadata metadata, ServerOptions limits, ILogger<GrpcInference> logger)
+    ScoringPipeline pipeline, InferenceMetadata metadata, ServerOptions options, ILogger<GrpcInference> logger)
 {
     /// <summary>Found by the reflection service.</summary>
     public static Google.Protobuf.Reflection.ServiceDescriptor Descriptor => GRPCInferenceService.Descriptor;
@@ -83,7 +83,7 @@ internal class GrpcInference(
         {
             try
             {
-                var call = new GrpcInferCall(request, limits, context.GetHttpContext().RoutingKey());
+                var call = new GrpcInferCall(request, options, context.GetHttpContext().RoutingKey());
                 await pipeline.ScoreAsync(call, route: null, context.CancellationToken);
                 return call.Response;
             }

@@ -5,7 +5,7 @@ using Serving.Tables;
 namespace Serving.Cli;
 
 /// <summary>The flags that settle what a data file leaves ambiguous.</summary>
-internal sealed class CsvFlags
+internal sealed class DataFileFlags
 {
     public const string InputDescription =
         "A CSV, Parquet, JSON Lines or xlsx file, a Parquet folder, or - for standard input";

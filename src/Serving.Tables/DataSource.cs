@@ -1,6 +1,6 @@
 using System.IO.Compression;
 using System.IO.Hashing;
-using Serving.Formats;
+using Serving.Common;
 using Serving.Inference;
 using Serving.Inference.Files;
 using Serving.Inference.Schema;

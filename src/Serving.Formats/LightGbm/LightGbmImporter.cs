@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Globalization;
+using Serving.Common;
 using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Inference.Steps;

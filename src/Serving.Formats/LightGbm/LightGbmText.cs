@@ -1,4 +1,5 @@
 using System.Text;
+using Serving.Common;
 
 namespace Serving.Formats.LightGbm;
 

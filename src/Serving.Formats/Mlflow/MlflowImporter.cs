@@ -1,4 +1,5 @@
 using System.Text;
+using Serving.Common;
 using Serving.Formats.Sources;
 using Serving.Formats.XGBoost;
 using Serving.Inference;

@@ -1,4 +1,5 @@
 using Google.Protobuf;
+using Serving.Common;
 using Serving.Formats.Onnx.Graph;
 using Serving.Formats.Onnx.Messages;
 using Serving.Formats.Onnx.Values;

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.IO.Hashing;
+using Serving.Common;
 using Serving.Inference;
 
 namespace Serving.Formats.Sources;

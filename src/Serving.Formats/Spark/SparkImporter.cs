@@ -1,3 +1,4 @@
+using Serving.Common;
 using Serving.Formats.Sources;
 using Serving.Formats.Spark.Storage;
 using Serving.Inference;

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Serving.Common;
 using Serving.Formats.Spark.Storage;
 
 namespace Serving.Formats.Spark;

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Serving.Common;
 using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Inference.Steps;

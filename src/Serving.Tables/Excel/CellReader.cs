@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
 using System.Xml;
-using Serving.Formats;
+using Serving.Common;
 using Serving.Tables.Records;
 
 namespace Serving.Tables.Excel;

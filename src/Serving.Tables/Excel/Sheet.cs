@@ -2,7 +2,7 @@ using System.Globalization;
 using System.IO.Compression;
 using System.Xml;
 using ClosedXML.Excel;
-using Serving.Formats;
+using Serving.Common;
 using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Tables.Records;

@@ -1,7 +1,7 @@
 using Parquet;
 using Parquet.Meta;
 using Parquet.Schema;
-using Serving.Formats;
+using Serving.Common;
 using Serving.Tables.Records;
 
 namespace Serving.Tables.Parquet;

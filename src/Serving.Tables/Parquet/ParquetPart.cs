@@ -1,7 +1,6 @@
 using Parquet;
 using Parquet.Schema;
-using Serving.Formats;
-using Serving.Formats.Spark.Storage;
+using Serving.Common;
 using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Tables.Records;

@@ -3,7 +3,7 @@ using System.Globalization;
 using System.Numerics;
 using System.Text;
 using System.Text.Unicode;
-using Serving.Formats.Spark.Storage;
+using Serving.Common;
 using Serving.Tables.Records;
 using ConvertedType = Parquet.Meta.ConvertedType;
 

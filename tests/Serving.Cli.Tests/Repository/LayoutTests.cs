@@ -19,7 +19,10 @@ public sealed class LayoutTests
     };
 
     public static TheoryData<string> Projects =>
-        [.. Directory.GetDirectories(RepositoryFiles.PathOf("src")).Select(folder => Path.GetFileName(folder))];
+    [
+        .. Directory.GetDirectories(RepositoryFiles.PathOf("src"), "Serving.*")
+            .Select(folder => Path.GetFileName(folder)),
+    ];
 
     [Theory]
     [MemberData(nameof(Projects))]

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Serving.Common;
 using Serving.Formats.Onnx.Messages;
 using Serving.Formats.Onnx.Values;
 using Serving.Inference;

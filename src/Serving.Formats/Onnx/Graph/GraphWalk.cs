@@ -1,3 +1,4 @@
+using Serving.Common;
 using Serving.Formats.Onnx.Messages;
 using Serving.Formats.Onnx.Operators;
 using Serving.Formats.Onnx.Values;

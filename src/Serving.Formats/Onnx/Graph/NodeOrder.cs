@@ -1,3 +1,4 @@
+using Serving.Common;
 using Serving.Formats.Onnx.Messages;
 
 namespace Serving.Formats.Onnx.Graph;

@@ -1,3 +1,4 @@
+using Serving.Common;
 using Serving.Formats.Onnx.Graph;
 using Serving.Formats.Onnx.Values;
 using Serving.Inference.Steps;

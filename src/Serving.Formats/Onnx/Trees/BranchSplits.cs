@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Serving.Common;
 using Serving.Formats.Onnx.Values;
 using Serving.Inference.Steps;
 using Serving.Inference.Trees;

@@ -1,3 +1,4 @@
+using Serving.Common;
 using Serving.Formats.Onnx.Graph;
 
 namespace Serving.Formats.Onnx.Trees;

@@ -1,3 +1,5 @@
+using Serving.Common;
+
 namespace Serving.Formats.Onnx.Values;
 
 /// <summary>A value of the graph for a batch of one row. The cells are in row-major order.</summary>

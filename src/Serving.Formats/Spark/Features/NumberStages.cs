@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Serving.Common;
 using Serving.Formats.Spark.Storage;
 using Serving.Inference.Schema;
 using Serving.Inference.Steps;

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Serving.Common;
 using Serving.Formats.Spark.Storage;
 using Serving.Inference;
 using Serving.Inference.Steps;

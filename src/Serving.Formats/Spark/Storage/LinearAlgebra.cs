@@ -1,3 +1,4 @@
+using Serving.Common;
 using Serving.Inference;
 
 namespace Serving.Formats.Spark.Storage;

@@ -1,5 +1,6 @@
 using Parquet;
 using Parquet.Schema;
+using Serving.Common;
 using Serving.Formats.Sources;
 using Serving.Inference;
 using Serving.Inference.Schema;

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Serving.Common;
 using Serving.Inference;
 
 namespace Serving.Formats.Spark.Storage;

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using Serving.Common;
 using Serving.Formats.Sources;
 using Serving.Inference;
 

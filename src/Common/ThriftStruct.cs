@@ -1,4 +1,4 @@
-namespace Serving.Formats.Spark.Storage;
+namespace Serving.Common;
 
 /// <summary>A struct in Thrift's compact protocol, in which Parquet writes its headers. Fields have numbers.</summary>
 internal sealed class ThriftStruct

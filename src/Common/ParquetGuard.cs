@@ -3,7 +3,7 @@ using System.Text;
 using Encodings = Parquet.Meta.Encoding;
 using Types = Parquet.Meta.Type;
 
-namespace Serving.Formats.Spark.Storage;
+namespace Serving.Common;
 
 /// <summary>
 /// Parquet.Net trusts a file's headers: given a damaged one it can loop for ever, recurse without limit or allocate

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace Serving.Formats.Spark.Storage;
+namespace Serving.Common;
 
 /// <summary>
 /// A Parquet file's pages, followed by a new ending. Page headers are passed on as they are, and Parquet.Net reads

@@ -3,7 +3,7 @@ using System.Text;
 using System.Text.Json;
 using Serving.Inference;
 
-namespace Serving.Formats;
+namespace Serving.Common;
 
 /// <summary>Reports a file that does not keep to its own format.</summary>
 internal static class Damage

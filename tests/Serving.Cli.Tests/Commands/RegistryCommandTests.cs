@@ -80,6 +80,8 @@ public sealed class RegistryCommandTests : IDisposable
     public async Task ATokenIsShownOnceAndCanBeRevoked()
     {
         var secret = (await workspace.SucceedAsync("tokens issue reports --role read")).Output.Trim();
+        Assert.NotNull((await workspace.SucceedAsync("tokens issue billing --json")).Json["token"]);
+        await workspace.SucceedAsync("tokens revoke billing");
 
         var listed = (await workspace.SucceedAsync("tokens")).Output;
         Assert.Matches("reports +read", listed);

@@ -52,6 +52,10 @@ public sealed class RecipeTests
     }
 
     [Fact]
+    public void ASeparatorIsSpeltAsOnTheCommandLine() =>
+        Assert.Equal('\t', RecipeReader.Read(@"data: {separator: '\t'}").Reading.Separator);
+
+    [Fact]
     public void AResolvedRecipeKeepsUsersTextAsText()
     {
         var recipe = RecipeReader.Read(Whole);

@@ -150,6 +150,10 @@ public sealed class GrpcTests(ServedModels served) : IClassFixture<ServedModels>
         var listing = await ExchangeAsync(reflection, new ServerReflectionRequest { ListServices = "" });
         Assert.Contains(name, listing.ListServicesResponse.Service.Select(service => service.Name));
 
+        // A stream that is dropped may log an error, and other tests of this server expect none.
+        await reflection.RequestStream.CompleteAsync();
+        Assert.False(await reflection.ResponseStream.MoveNext());
+
         await host.Server.WaitUntilReadyAsync();
         var health = await new Health.HealthClient(host.Channel).CheckAsync(new() { Service = name });
         Assert.Equal(HealthCheckResponse.Types.ServingStatus.Serving, health.Status);

@@ -6,6 +6,8 @@ namespace Serving.Registry;
 
 public sealed class ModelSearch
 {
+    public const string PromptTag = "mlflow.prompt.is_prompt";
+
     private readonly RegistryDatabase database;
 
     internal ModelSearch(RegistryDatabase database) => this.database = database;
@@ -41,8 +43,8 @@ public sealed class ModelSearch
         (KeyKind.Attribute, "name") => Field.Text<ModelRow>(model => model.Name),
         (KeyKind.Attribute, "creation_timestamp") => Field.Time<ModelRow>(model => model.CreatedAt),
         (KeyKind.Attribute, "last_updated_timestamp" or "timestamp") => Field.Time<ModelRow>(model => model.UpdatedAt),
-        (KeyKind.Tag, Searching.PromptTag) =>
-            Field.Text<ModelRow>(model => model.Tags.First(tag => tag.Key == Searching.PromptTag).Value ?? "false"),
+        (KeyKind.Tag, PromptTag) =>
+            Field.Text<ModelRow>(model => model.Tags.First(tag => tag.Key == PromptTag).Value ?? "false"),
         (KeyKind.Tag, var name) => Field.Text<ModelRow>(model => model.Tags.First(tag => tag.Key == name).Value),
         _ => throw Searching.UnknownKey(key, "Models", "name, creation_timestamp, last_updated_timestamp or tags.KEY"),
     };
@@ -55,8 +57,8 @@ public sealed class ModelSearch
         (KeyKind.Attribute, "version_number") => VersionNumber(),
         (KeyKind.Attribute, "creation_timestamp") => Field.Time<VersionRow>(version => version.CreatedAt),
         (KeyKind.Attribute, "last_updated_timestamp") => Field.Time<VersionRow>(version => version.UpdatedAt),
-        (KeyKind.Tag, Searching.PromptTag) =>
-            Field.Text<VersionRow>(row => row.Tags.First(tag => tag.Key == Searching.PromptTag).Value ?? "false"),
+        (KeyKind.Tag, PromptTag) =>
+            Field.Text<VersionRow>(row => row.Tags.First(tag => tag.Key == PromptTag).Value ?? "false"),
         (KeyKind.Tag, var name) => Field.Text<VersionRow>(row => row.Tags.First(tag => tag.Key == name).Value),
         _ => throw Searching.UnknownKey(
             key,

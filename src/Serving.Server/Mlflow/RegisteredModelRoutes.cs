@@ -38,7 +38,7 @@ internal static class RegisteredModelRoutes
     {
         var arguments = call.Arguments;
         var tags = TagEdit.Setting(arguments.Pairs("tags"));
-        if (tags.Set.GetValueOrDefault("mlflow.prompt.is_prompt") == "true")
+        if (tags.Set.GetValueOrDefault(ModelSearch.PromptTag) == "true")
         {
             throw RequestException.Invalid("Serving keeps models, not prompts. Register the prompt elsewhere.");
         }

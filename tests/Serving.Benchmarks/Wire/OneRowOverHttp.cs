@@ -5,7 +5,8 @@ namespace Serving.Benchmarks.Wire;
 /// <summary>Requests a second under <c>wrk -c16</c>, which sends a thousand different rows in turn.</summary>
 internal static class OneRowOverHttp
 {
-    private const int TurnCount = 7;
+    // Many short turns, since a shared machine's speed swings by more than the cost of tracking drift.
+    private const int TurnCount = 31;
 
     private const string Script = """
         local requests, sent = {}, 0
@@ -75,7 +76,7 @@ internal static class OneRowOverHttp
         var costs = new Turns("ns a request", yardstick);
         for (var turn = 0; turn < TurnCount; turn++)
         {
-            var (ours, theirs) = (Measure(serving, seconds: 2), Measure(other, seconds: 2));
+            var (ours, theirs) = (Measure(serving, seconds: 1), Measure(other, seconds: 1));
             rates.Add(ours.Rate, theirs.Rate);
             costs.Add(ours.Nanoseconds, theirs.Nanoseconds);
         }

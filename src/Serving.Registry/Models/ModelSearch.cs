@@ -6,6 +6,7 @@ namespace Serving.Registry;
 
 public sealed class ModelSearch
 {
+    // MLflow 3 adds "this tag != 'true'" to its searches, and expects it to hold where there is no such tag.
     public const string PromptTag = "mlflow.prompt.is_prompt";
 
     private readonly RegistryDatabase database;

@@ -6,7 +6,6 @@ internal static class Searching
 {
     private const int MostOrderKeys = 20;
 
-    // MLflow 3 adds "this tag != 'true'" to its searches, and expects it to hold where there is no such tag.
     /// <summary>Filters and sorts in the database. The caller adds the order that settles ties.</summary>
     /// <param name="fieldOf">What each key means. It throws <see cref="UnknownKey"/> for any other.</param>
     public static IOrderedQueryable<TRow> Search<TRow>(

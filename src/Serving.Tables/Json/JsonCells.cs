@@ -61,13 +61,20 @@ public readonly ref struct JsonCells(ReadOnlySpan<byte> body, Batch batch, int m
         return schema.IndexOf(Decode(reader, buffer));
     }
 
+    /// <summary>False unless the current value is a number, which may be NaN or infinite.</summary>
+    public bool TryReadNumber(in Utf8JsonReader reader, out double number)
+    {
+        number = 0;
+        return reader.TokenType == JsonTokenType.Number && TryParseNumber(NumberText(reader), out number);
+    }
+
     /// <summary>Sets a cell from the current value and moves to that value's end. Field -1 ignores it.</summary>
     public void Set(ref Utf8JsonReader reader, int row, int field)
     {
         switch (field < 0 ? JsonTokenType.Null : reader.TokenType)
         {
             case JsonTokenType.Number:
-                SetNumber(row, field, body.Slice((int)reader.TokenStartIndex, reader.ValueSpan.Length));
+                SetNumber(row, field, NumberText(reader));
                 break;
             case JsonTokenType.String:
                 var length = reader.ValueSpan.Length;
@@ -91,10 +98,17 @@ public readonly ref struct JsonCells(ReadOnlySpan<byte> body, Batch batch, int m
         reader.Skip();
     }
 
+    // All of the token must be read, since the reader takes a word such as 2NaN for a number.
+    private static bool TryParseNumber(ReadOnlySpan<byte> text, out double number) =>
+        Utf8Parser.TryParse(text, out number, out var length) && length == text.Length;
+
+    private ReadOnlySpan<byte> NumberText(scoped in Utf8JsonReader reader) =>
+        body.Slice((int)reader.TokenStartIndex, reader.ValueSpan.Length);
+
     private void SetNumber(int row, int field, ReadOnlySpan<byte> text)
     {
         var isNumber = Schema.Fields[field].Type != InputType.Category;
-        if (isNumber && Utf8Parser.TryParse(text, out double number, out var length) && length == text.Length)
+        if (isNumber && TryParseNumber(text, out var number))
         {
             batch.SetNumber(row, field, number);
         }

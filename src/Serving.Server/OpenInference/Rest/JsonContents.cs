@@ -1,4 +1,3 @@
-using System.Buffers.Text;
 using System.Text.Json;
 using Serving.Server.OpenInference.Tensors;
 using Serving.Tables.Json;
@@ -12,8 +11,7 @@ internal static class JsonContents
     public static void CopyTo(TensorCells cells, in JsonText json)
     {
         var place = cells.Tensor.Place!.Value;
-        var original = json.Original[place];
-        var values = new JsonCells(original, cells.Batch, maxRows: int.MaxValue);
+        var values = new JsonCells(json.Original[place], cells.Batch, maxRows: int.MaxValue);
         var reader = new Utf8JsonReader(json.Readable[place], JsonText.Options);
         var type = cells.Tensor.Type;
         var isNarrow = type is not (DataType.Fp64 or DataType.Bytes);
@@ -28,7 +26,7 @@ internal static class JsonContents
             }
 
             var (row, field) = cells.Next();
-            if (!isNarrow || !TryReadNumber(reader, original, out var number))
+            if (!isNarrow || !values.TryReadNumber(reader, out var number))
             {
                 values.Set(ref reader, row, field);
             }
@@ -46,15 +44,6 @@ internal static class JsonContents
         }
 
         cells.RequireFull();
-    }
-
-    // All of the token must be read, since the reader takes a word such as 2NaN for a number.
-    private static bool TryReadNumber(in Utf8JsonReader reader, ReadOnlySpan<byte> original, out double number)
-    {
-        number = 0;
-        return reader.TokenType == JsonTokenType.Number
-            && Utf8Parser.TryParse(original[(int)reader.TokenStartIndex..], out number, out var length)
-            && length == reader.ValueSpan.Length;
     }
 
     // The same tensor must score alike as JSON and in binary.

@@ -27,7 +27,18 @@ internal sealed class Router(
     /// Whether to be sent traffic: not while the store is out of reach and has given nothing to serve. It never turns
     /// false again, since one outage would then take every replica away at once.
     /// </summary>
-    public bool IsReady => wasReady || (Started.IsCompleted && !IsCutOff && (wasReady = true));
+    public bool IsReady
+    {
+        get
+        {
+            if (!wasReady && Started.IsCompleted && !IsCutOff)
+            {
+                wasReady = true;
+            }
+
+            return wasReady;
+        }
+    }
 
     private bool IsCutOff =>
         Table.Routes.Any(route => route.Load.HasFailedForNow) && Table.Routes.All(route => route.Load.Loaded is null);

@@ -14,6 +14,7 @@ internal sealed class StoreUsers(IStore store, RegistryDatabase database)
 
     private string? ownKey;
 
+    /// <summary>Asks the store each time, since another database's take-over may have removed the mark.</summary>
     public async Task JoinAsync(CancellationToken cancellation)
     {
         var key = await OwnKeyAsync(cancellation);

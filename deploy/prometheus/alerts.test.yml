@@ -18,6 +18,9 @@ tests:
       - {series: 'serving_errors_total{model="sick", reason="invalid"}', values: 0+200x60}
       - {series: 'serving_errors_total{model="well", reason="internal"}', values: 0+5x60}
       - {series: 'serving_errors_total{model="well", reason="invalid"}', values: 0+50x60}
+      - {series: 'serving_request_duration_seconds_count{model="tried", version="1"}', values: 0+1000x60}
+      - {series: 'serving_request_duration_seconds_count{model="tried", version="2"}', values: 0x60}
+      - {series: 'serving_errors_total{model="tried", version="2", reason="invalid"}', values: 0+50x60}
       - {series: 'serving_drift_level{model="sick", stage="Production"}', values: 2x60}
       - {series: 'serving_drift_level{model="well", stage="Production"}', values: 1x60}
       - {series: 'serving_drift_level{model="well", stage="Staging"}', values: 2x60}
@@ -29,9 +32,9 @@ tests:
       - {series: 'serving_drift_missing_ratio{model="well", stage="Production"}', values: 0.5x60}
       - {series: 'serving_drift_reference_missing_ratio{model="sick", stage="Production"}', values: 0x60}
       - {series: 'serving_drift_reference_missing_ratio{model="well", stage="Production"}', values: 0.4x60}
-      - {series: 'serving_shadow_requests_total{model="sick", outcome="failed"}', values: 0+10x60}
-      - {series: 'serving_shadow_requests_total{model="well", outcome="failed"}', values: 0x60}
-      - {series: 'serving_shadow_requests_total{model="well", outcome="compared"}', values: 0+10x60}
+      - {series: 'serving_shadow_rows_total{model="sick", outcome="failed"}', values: 0+10x60}
+      - {series: 'serving_shadow_rows_total{model="well", outcome="failed"}', values: 0x60}
+      - {series: 'serving_shadow_rows_total{model="well", outcome="agreed"}', values: 0+10x60}
     promql_expr_test:
       - expr: count by (alertname, model) (ALERTS{alertstate="firing"})
         eval_time: 45m
@@ -40,6 +43,7 @@ tests:
           - {labels: '{alertname="ServingVersionNotLoaded", model="sick"}', value: 1}
           - {labels: '{alertname="ServingServerErrors", model="sick"}', value: 1}
           - {labels: '{alertname="ServingInvalidRequests", model="sick"}', value: 1}
+          - {labels: '{alertname="ServingInvalidRequests", model="tried"}', value: 1}
           - {labels: '{alertname="ServingSlowRequests", model="sick"}', value: 1}
           - {labels: '{alertname="ServingDrift", model="sick"}', value: 1}
           - {labels: '{alertname="ServingUnseenCategories", model="sick"}', value: 1}

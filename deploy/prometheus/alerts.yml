@@ -18,21 +18,21 @@ groups:
 
       - alert: ServingServerErrors
         expr: |
-          sum by (model) (rate(serving_errors_total{model!="", reason=~"overloaded|unavailable|internal"}[5m]))
-            > 0.01 * sum by (model) (rate(serving_request_duration_seconds_count[5m]))
+          sum by (model, version) (rate(serving_errors_total{model!="", reason=~"overloaded|unavailable|internal"}[5m]))
+            > 0.01 * sum by (model, version) (rate(serving_request_duration_seconds_count[5m]))
         for: 5m
         labels: {severity: critical}
         annotations:
-          summary: "Requests to {{ $labels.model }} are failing in the server."
+          summary: "Requests to {{ $labels.model }} version {{ $labels.version }} are failing in the server."
 
       - alert: ServingInvalidRequests
         expr: |
-          sum by (model) (rate(serving_errors_total{model!="", reason="invalid"}[5m]))
-            > 0.1 * sum by (model) (rate(serving_request_duration_seconds_count[5m]))
+          sum by (model, version) (rate(serving_errors_total{model!="", reason="invalid"}[5m]))
+            > 0.1 * sum by (model, version) (rate(serving_request_duration_seconds_count[5m]))
         for: 10m
         labels: {severity: warning}
         annotations:
-          summary: "Callers are sending rows that {{ $labels.model }} cannot read."
+          summary: "Callers are sending rows that {{ $labels.model }} version {{ $labels.version }} cannot read."
 
       - alert: ServingSlowRequests
         expr: histogram_quantile(0.99, sum by (model, le) (rate(serving_request_duration_seconds_bucket[5m]))) > 0.1
@@ -68,8 +68,8 @@ groups:
 
       - alert: ServingShadowFailing
         expr: |
-          sum by (model, staging) (rate(serving_shadow_requests_total{outcome="failed"}[10m]))
-            > 0.01 * sum by (model, staging) (rate(serving_shadow_requests_total{outcome!="dropped"}[10m]))
+          sum by (model, staging) (rate(serving_shadow_rows_total{outcome="failed"}[10m]))
+            > 0.01 * sum by (model, staging) (rate(serving_shadow_rows_total[10m]))
         for: 10m
         labels: {severity: info}
         annotations:

@@ -33,6 +33,7 @@ public sealed class JourneyTests(Chromium chromium, Site site) : IClassFixture<S
         await Expect(tab.Card("monthly_charge")).ToContainTextAsync("PSI");
         await tab.FollowAsync("Overview");
         await PromoteAsync(tab, version: 2, shown: "Agreement");
+        await Expect(tab.Card("Shadow")).ToContainTextAsync("Waiting, 100%");
         await RollBackAsync(tab);
         await UploadAndForceAsync(tab);
 
@@ -96,6 +97,9 @@ public sealed class JourneyTests(Chromium chromium, Site site) : IClassFixture<S
         await tab.Button("Start canary", tab.Dialog).ClickAsync();
         await Expect(tab.Card("Canary")).ToContainTextAsync("Version 2 answers 100%");
         Assert.Equal(2, await AnsweringVersionAsync());
+        using var refused = await site.Http.PostAsync(Predict, new StringContent("{}"));
+        await Expect(tab.Card("Traffic").GetByRole(AriaRole.Row).Filter(new() { HasText = "v2" }).Locator("td"))
+            .ToContainTextAsync(["v2", "2", "1 (50%)"]);
         await tab.Button("End").ClickAsync();
         await tab.Button("End the canary", tab.Dialog).ClickAsync();
         await Expect(tab.Card("Canary")).ToContainTextAsync("Off");

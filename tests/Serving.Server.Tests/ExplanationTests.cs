@@ -1,3 +1,4 @@
+using Serving.Registry;
 using Serving.V1;
 using static Serving.Server.Tests.TestHost;
 
@@ -11,11 +12,26 @@ public sealed class ExplanationTests(ServedModels served) : IClassFixture<Served
     private readonly TestHost host = served.Host;
 
     [Fact]
-    public async Task TheReplyNamesTheMethodAndExplainsEachRow() => Assert.Equal(
+    public async Task TheReplyNamesTheMethodAndExplainsEachRow() => Assert.StartsWith(
         """{"model":"price","version":2,"stage":"Staging","explanation":""" +
         """{"method":"linear","estimate":false,"scale":"prediction","background":"example"},"predictions":""" +
-        """[{"prediction":2,"explanation":{"base":6,"score":2,"contributions":{"size":-4}}}]}""",
+        """[{"prediction":2,"explanation":{"base":6,"score":2,"contributions":{"size":-4}}}]""",
         (await host.PriceAsync("?version=2&explain=true")).Text);
+
+    [Fact]
+    public async Task ExplanationsFromTheExampleRowAreWarnedOfUntilThereIsAReference()
+    {
+        await using var own = await ServeAsync(Stage.Production);
+        var request = new ScoreRequest(PriceRequest(3)) { Explain = true };
+
+        var warning = (string)Assert.Single((await own.PriceAsync("?explain=true")).Json["warnings"]!.AsArray())!;
+
+        Assert.Contains("measured from its example row", warning);
+        Assert.Equal([warning], (await own.Grpc.ScoreAsync(request)).Warnings);
+        Assert.Null((await own.PriceAsync()).Json["warnings"]);
+        await own.PutAsync("/admin/models/price/versions/1/reference", $"size\n{string.Join('\n', new int[60])}");
+        await EventuallyAsync(async () => (await own.PriceAsync("?explain=true")).Json["warnings"] is null);
+    }
 
     [Fact]
     public async Task OnlyTrueAsksForExplanations()

@@ -62,11 +62,17 @@ internal sealed class ShadowCommand : Subcommand
 
         using var registry = await call.OpenHomeAsync();
         var changed = await registry.Traffic.SetShadowAsync(call.Get(model), call.Get(share) ?? 0, call.Cancellation);
-        call.Report(new { Model = changed.Name, Share = changed.ShadowShare }, () => Terminal.Write(Describe(changed)));
+        call.Report(
+            new { Model = changed.Name, Share = changed.ShadowShare, Running = changed.ShadowIsRunning },
+            () => Terminal.Write(Describe(changed)));
     }
 
-    public static string Describe(RegisteredModel model) => model.ShadowShare == 0
-        ? $"{model.Name} has no shadow."
-        : $"Staging also scores {model.ShadowShare:0.##%} of Production's requests. " +
-          $"Each server has its results at /admin/models/{model.Name}/shadow.";
+    public static string Describe(RegisteredModel model) => model switch
+    {
+        { ShadowShare: 0 } => $"{model.Name} has no shadow.",
+        { ShadowIsRunning: false } => $"The shadow of {model.ShadowShare:0.##%} is not running. It starts once " +
+            $"{model.Name} has a version in Production and one in Staging.",
+        _ => $"Staging also scores {model.ShadowShare:0.##%} of Production's requests. " +
+            $"Each server has its results at /admin/models/{model.Name}/shadow.",
+    };
 }

@@ -19,9 +19,6 @@ internal static class ExplanationNote
             ExplanationMethod.Linear => "exact (linear terms)",
             _ => "estimates, by sampling",
         };
-        var background = method.Background == ExplanationMethod.Example
-            ? " The model has no reference data, so they are measured from its example row."
-            : "";
-        return $"Contributions to the {method.Scale}{owner} are {kind}.{background}";
+        return $"Contributions to the {method.Scale}{owner} are {kind}. {method.Warning}".TrimEnd();
     }
 }

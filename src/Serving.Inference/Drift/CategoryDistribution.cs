@@ -13,6 +13,7 @@ internal sealed class CategoryDistribution : Distribution
 
     private readonly int[] named;
     private readonly byte[] binOfCategory;
+    private readonly long singletonRows;
 
     /// <param name="categoryRows">The rows of each category, and then those of unseen ones.</param>
     public CategoryDistribution(ImmutableArray<long> categoryRows, long missingRows)
@@ -31,6 +32,7 @@ internal sealed class CategoryDistribution : Distribution
     {
         CategoryRows = categoryRows;
         this.named = named;
+        singletonRows = CountSingletons(categoryRows);
         binOfCategory = new byte[categoryRows.Length];
         Array.Fill(binOfCategory, (byte)named.Length);
         binOfCategory[^1] = (byte)UnseenBin;
@@ -44,9 +46,8 @@ internal sealed class CategoryDistribution : Distribution
 
     public int UnseenBin => MissingBin - 1;
 
-    /// <summary>Good and Turing's estimate: new rows have unseen categories as often as these had one once.</summary>
-    public double ExpectedUnseenRate =>
-        (double)(CategoryRows[^1] + CategoryRows.SkipLast(1).Count(rows => rows == 1)) / RowCount;
+    /// <summary>The share of new rows that would have an unseen category with no drift.</summary>
+    public double ExpectedUnseenRate => (double)(CategoryRows[^1] + singletonRows) / RowCount;
 
     /// <param name="unseenAsMissing">How many of the missing values stand for unseen categories.</param>
     public static CategoryDistribution Of(ReadOnlySpan<double> values, int categories, long unseenAsMissing = 0)
@@ -79,10 +80,27 @@ internal sealed class CategoryDistribution : Distribution
     internal override IEnumerable<string> Labels(InputField field) =>
         [.. named.Select(category => field.Categories[category]), "(other)", "(unseen)"];
 
-    // Among names or tickets, a new one is just another rare one.
-    internal override IReadOnlyList<long> ForIndex(IReadOnlyList<long> bins) => CategoryRows.Length - 1 > MostNamed
-        ? [.. bins.Take(named.Length), bins[named.Length] + bins[UnseenBin], bins[MissingBin]]
-        : bins;
+    // Among names or tickets, new ones keep coming with no drift. So the reference's singletons count as unseen, but
+    // only as many as the live rows call for: traffic with fewer new ones, such as the same rows again, is no drift.
+    internal override IReadOnlyList<long> ExpectedOf(IReadOnlyList<long> live)
+    {
+        if (CategoryRows.Length - 1 <= MostNamed)
+        {
+            return Rows;
+        }
+
+        var liveUnseen = (long)Math.Round((double)live[UnseenBin] / live.Sum() * RowCount);
+        var moved = Math.Clamp(liveUnseen - Rows[UnseenBin], 0, singletonRows);
+        return [.. Rows.Take(named.Length), Rows[named.Length] - moved, Rows[UnseenBin] + moved, Rows[MissingBin]];
+    }
+
+    // Good and Turing's estimate: new rows have a category that these lack as often as these had one just once. Where
+    // the model knows more categories than these rows have, it is that much less likely to be unseen.
+    private static long CountSingletons(ImmutableArray<long> categoryRows)
+    {
+        var known = categoryRows[..^1];
+        return (long)known.Count(rows => rows == 1) * known.Count(rows => rows > 0) / Math.Max(1, known.Length);
+    }
 
     private static int[] Commonest(ImmutableArray<long> categoryRows)
     {

@@ -27,8 +27,8 @@ public abstract class Distribution
     /// <summary>Adds each value to the count of its bin.</summary>
     internal abstract void Count(ReadOnlySpan<double> values, Span<long> bins);
 
-    /// <summary>The counts that the stability index compares.</summary>
-    internal virtual IReadOnlyList<long> ForIndex(IReadOnlyList<long> bins) => bins;
+    /// <summary>The counts that the stability index compares with these live ones, which are not all zero.</summary>
+    internal virtual IReadOnlyList<long> ExpectedOf(IReadOnlyList<long> live) => Rows;
 
     /// <summary>A name for each bin but the last.</summary>
     internal abstract IEnumerable<string> Labels(Schema.InputField field);

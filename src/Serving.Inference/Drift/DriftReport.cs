@@ -61,9 +61,7 @@ public sealed record ColumnDrift(
         var bins = reference.Labels(field).Append("(missing)")
             .Select((label, bin) => new BinShares(label, Expected(bin), Live(bin)))
             .Where(bin => bin.Reference > 0 || bin.Live > 0);
-        var stability = rows < DriftReport.MinimumRows
-            ? null
-            : Stability.Of(reference.ForIndex(reference.Rows), reference.ForIndex(live));
+        var stability = rows < DriftReport.MinimumRows ? null : Stability.Of(reference.ExpectedOf(live), live);
         return new(field.Name, stability?.Status ?? DriftStatus.TooFewRows, Expected(reference.MissingBin), [.. bins])
         {
             Psi = stability?.Index,

@@ -17,4 +17,10 @@ public sealed record ExplanationMethod(string Name, string Scale, string Backgro
     public const string Example = "example";
 
     public bool IsEstimate => Name == Sampling;
+
+    /// <summary>What to tell whoever gets these explanations, if they could mislead.</summary>
+    public string? Warning => Background != Example ? null
+        : "The model has no reference data, so contributions are measured from its example row, which may be far " +
+            "from typical. An input that equals the example's gets 0. Give the version a file of typical rows with " +
+            "'serving reference', or import it with --reference.";
 }

@@ -15,6 +15,10 @@ public sealed record RegisteredModel(
     /// <summary>The share of Production's requests that Staging also scores.</summary>
     public double ShadowShare { get; init; }
 
+    /// <summary>A shadow keeps its share while either stage is empty, but mirrors nothing.</summary>
+    public bool ShadowIsRunning =>
+        ShadowShare > 0 && Find(VersionSelector.Production) is not null && Find(VersionSelector.Staging) is not null;
+
     /// <summary>The version that the selector names, if any. A stage names the last to have entered it.</summary>
     public ModelVersion? Find(VersionSelector selector) => selector switch
     {

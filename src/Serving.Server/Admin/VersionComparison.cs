@@ -27,7 +27,7 @@ internal static class VersionComparison
             await DescribeAsync(candidate, registry, cancellation),
             await ListChangesAsync(production, candidate, new CompatibilityCheck(registry), cancellation),
             production is null ? null : await DescribeAsync(production, registry, cancellation),
-            shadow.Find(production, candidate)?.Report(model.ShadowShare));
+            shadow.Find(production, candidate)?.Report(model));
     }
 
     private static async Task<IReadOnlyList<SignatureChange>> ListChangesAsync(

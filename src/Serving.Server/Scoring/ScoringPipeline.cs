@@ -32,7 +32,7 @@ internal sealed class ScoringPipeline(
             }
 
             work.Count(Stopwatch.GetElapsedTime(received));
-            shadow.Offer(call, route);
+            shadow.Offer(call, route, work.PredictedRows);
             return route;
         }
         catch (Exception error) when (!Disconnects.Caused(error, cancellation))

@@ -19,6 +19,9 @@ internal sealed class ScoringWork(
     private Answer? answer;
     private TimeSpan scoringTime;
 
+    /// <summary>The rows that got a prediction, once the reply is whole.</summary>
+    public int PredictedRows => answer!.Value.Predictions.RowCount - answer.Value.Predictions.ErrorCount;
+
     /// <summary>Whether the request is small. One of few bytes is decoded, since it may still have many rows.</summary>
     public bool DecodeIfSmall() => !target.Explains
         && call.Request.Bytes.Length <= Admission.MostSmallBytes && Decode().RowCount <= MostSmallRows;
@@ -77,22 +80,21 @@ internal sealed class ScoringWork(
         scoringTime = Stopwatch.GetElapsedTime(started);
         var warnings = route.Warning is null ? rows.Warnings : [route.Warning, .. rows.Warnings];
         answer = new Answer(route.Version, predictions, warnings);
-        if (target.FailsOnBadRow && predictions.ErrorCount > 0)
-        {
-            return answer.Value;
-        }
 
+        // Also for a request that a bad row fails: otherwise drift would see only the rows that have not drifted.
         route.Load.Drift?.Add(rows, predictions);
-        return target.Explains ? Explain(rows, answer.Value) : answer.Value;
+        var fails = target.FailsOnBadRow && predictions.ErrorCount > 0;
+        return target.Explains && !fails ? Explain(rows, answer.Value) : answer.Value;
     }
 
     private Answer Explain(Batch rows, Answer scored)
     {
         var contributions = scorer.Explainer.Explain(rows, scored.Predictions, cancellation);
+        string[] caution = contributions.Method.Warning is { } warning ? [warning] : [];
         return scored with
         {
             Contributions = contributions,
-            Warnings = [.. scored.Warnings, .. Contributions.Warnings(contributions.UnexplainedCount)],
+            Warnings = [.. scored.Warnings, .. caution, .. Contributions.Warnings(contributions.UnexplainedCount)],
         };
     }
 }

@@ -23,9 +23,10 @@ internal static class ShadowAdmin
     {
         var model = router.Table.Registry.GetModel(name);
         var (production, staging) = (model.Find(VersionSelector.Production), model.Find(VersionSelector.Staging));
-        return shadow.Find(production, staging)?.Report(model.ShadowShare)
+        return shadow.Find(production, staging)?.Report(model)
             ?? new ShadowReport(model.ShadowShare, production?.Number, staging?.Number)
             {
+                Running = model.ShadowIsRunning,
                 Message = production is null || staging is null
                     ? "A shadow needs a version in Production and one in Staging."
                     : model.ShadowShare == 0 ? "The shadow is off." : "This server has mirrored no request yet.",

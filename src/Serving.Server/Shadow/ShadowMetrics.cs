@@ -12,7 +12,7 @@ internal sealed class ShadowMetrics(IMetricFactory factory, ShadowQueue shadow)
         "serving_shadow_requests_total", "Requests chosen for the shadow.", [.. Pair, "outcome"]));
 
     private readonly ScrapedSeries rows = new(factory.CreateCounter(
-        "serving_shadow_rows_total", "Rows that the shadow scored.", [.. Pair, "outcome"]));
+        "serving_shadow_rows_total", "Rows that Production scored, by how Staging fared.", [.. Pair, "outcome"]));
 
     private readonly ScrapedSeries difference = new(factory.CreateCounter(
         "serving_shadow_difference_total", "The sum over rows of the difference between the two scores.", Pair));
@@ -25,7 +25,7 @@ internal sealed class ShadowMetrics(IMetricFactory factory, ShadowQueue shadow)
         foreach (var tally in shadow.Tallies)
         {
             string[] pair = [tally.Staging.Model, $"{tally.Production.Number}", $"{tally.Staging.Number}"];
-            var (report, sum) = (tally.Report(share: 0), tally.Sum);
+            var (report, sum) = (tally.Report(), tally.Sum);
             requests.Set(report.Requests, [.. pair, "compared"]);
             requests.Set(report.FailedRequests, [.. pair, "failed"]);
             requests.Set(report.Dropped, [.. pair, "dropped"]);

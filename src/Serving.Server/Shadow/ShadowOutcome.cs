@@ -15,7 +15,10 @@ internal record struct ShadowOutcome
     public long AgreedRows { get; private set; }
 
     /// <summary>Those that only Production scored.</summary>
-    public long FailedRows { get; private set; }
+    public long FailedRows { get; set; }
+
+    /// <summary>A row that Staging could not score does not agree.</summary>
+    public readonly double? Agreement => Rows + FailedRows == 0 ? null : (double)AgreedRows / (Rows + FailedRows);
 
     /// <summary>Those with a difference: of values, or the largest of any class's probability.</summary>
     public long MeasuredRows { get; private set; }

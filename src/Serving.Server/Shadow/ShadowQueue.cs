@@ -30,7 +30,7 @@ internal sealed class ShadowQueue(Router router, BulkThreads bulk, ServerOptions
             : null;
 
     /// <summary>Call for each request that has been answered, while its bytes are still valid.</summary>
-    public void Offer(IScoringCall call, Route route)
+    public void Offer(IScoringCall call, Route route, int predictedRows)
     {
         if (router.Table.FindShadow(route) is not { } shadow || Random.Shared.NextDouble() >= shadow.Share)
         {
@@ -38,7 +38,7 @@ internal sealed class ShadowQueue(Router router, BulkThreads bulk, ServerOptions
         }
 
         var tally = tallies.AddOrUpdate(route.Version.Model, (_, pair) => NewTally(pair), Renew, shadow);
-        if (!TryEnqueue(call, shadow, tally))
+        if (!TryEnqueue(call, predictedRows, shadow, tally))
         {
             tally.CountDropped();
         }
@@ -66,13 +66,13 @@ internal sealed class ShadowQueue(Router router, BulkThreads bulk, ServerOptions
         return exists || !tallies.TryRemove(new(tally.Staging.Model, tally));
     }
 
-    private bool TryEnqueue(IScoringCall call, ShadowRoute shadow, ShadowTally tally)
+    private bool TryEnqueue(IScoringCall call, int predictedRows, ShadowRoute shadow, ShadowTally tally)
     {
         var size = call.Request.Bytes.Length;
         if (Interlocked.Add(ref bytes, size) <= MostBytes && waiting.Reader.Count < options.ShadowQueueLength)
         {
             var copy = call.Request.Copy();
-            if (waiting.Writer.TryWrite(new ShadowRequest(copy, call.DetachDecoder(), shadow, tally)))
+            if (waiting.Writer.TryWrite(new ShadowRequest(copy, call.DetachDecoder(), predictedRows, shadow, tally)))
             {
                 return true;
             }

@@ -7,6 +7,9 @@ internal sealed record ShadowReport(
     int? Production = null,
     int? Staging = null)
 {
+    [Description("Whether requests are mirrored now. That takes a share, and versions in Production and Staging.")]
+    public bool Running { get; init; }
+
     [Description("Why there is nothing to report.")]
     public string? Message { get; init; }
 
@@ -20,12 +23,12 @@ internal sealed record ShadowReport(
 
     public long FailedRequests { get; init; }
 
-    [Description("The rows that Production scored and Staging could not.")]
+    [Description("The rows that Production scored and Staging could not, with those of failed requests.")]
     public long FailedRows { get; init; }
 
     public string? LastFailure { get; init; }
 
-    [Description("The share of rows with the same label, or with values within 5%.")]
+    [Description("The share of rows with the same label, or with values within 5%. A failed row does not agree.")]
     public double? Agreement { get; init; }
 
     [Description("Of the values, or of the probability that differs most in each row.")]

@@ -11,7 +11,9 @@ namespace Serving.Server.Shadow;
 /// A copy of a request. Production scores it again beside Staging, so that both are timed on the same thread under
 /// the same load, and the request itself need not copy its predictions.
 /// </summary>
-internal sealed class ShadowRequest(PooledBytes bytes, RowsDecoder decode, ShadowRoute shadow, ShadowTally tally)
+/// <param name="predictedRows">Those for which Production gave the caller a prediction.</param>
+internal sealed class ShadowRequest(
+    PooledBytes bytes, RowsDecoder decode, int predictedRows, ShadowRoute shadow, ShadowTally tally)
 {
     public int Size => bytes.Bytes.Length;
 
@@ -32,7 +34,7 @@ internal sealed class ShadowRequest(PooledBytes bytes, RowsDecoder decode, Shado
         }
         catch (Exception error)
         {
-            tally.CountFailure(error.Message);
+            tally.CountFailure(predictedRows, error.Message);
         }
         finally
         {

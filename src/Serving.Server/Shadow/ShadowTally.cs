@@ -35,11 +35,12 @@ internal sealed class ShadowTally(ModelVersion production, ModelVersion staging)
 
     public void CountDropped() => Interlocked.Increment(ref dropped);
 
-    public void CountFailure(string reason)
+    public void CountFailure(int rows, string reason)
     {
         lock (counting)
         {
             failedRequests++;
+            sum.FailedRows += rows;
             sum.LastFailure = reason;
         }
     }
@@ -58,11 +59,18 @@ internal sealed class ShadowTally(ModelVersion production, ModelVersion staging)
         }
     }
 
-    public ShadowReport Report(double share)
+    public ShadowReport Report(RegisteredModel model) => Report() with
+    {
+        Share = model.ShadowShare,
+        Running = model.ShadowIsRunning && model.Find(VersionSelector.Staging)?.Number == staging.Number,
+    };
+
+    /// <summary>The figures alone, without the shadow's setting.</summary>
+    public ShadowReport Report()
     {
         lock (counting)
         {
-            return new ShadowReport(share, production.Number, staging.Number)
+            return new ShadowReport(Share: 0, production.Number, staging.Number)
             {
                 Requests = requests,
                 Rows = sum.Rows,
@@ -70,7 +78,7 @@ internal sealed class ShadowTally(ModelVersion production, ModelVersion staging)
                 FailedRequests = failedRequests,
                 FailedRows = sum.FailedRows,
                 LastFailure = sum.LastFailure,
-                Agreement = sum.Rows == 0 ? null : (double)sum.AgreedRows / sum.Rows,
+                Agreement = sum.Agreement,
                 MeanDifference = sum.MeasuredRows == 0 ? null : Finite(sum.DifferenceSum / sum.MeasuredRows),
                 LargestDifference = sum.MeasuredRows == 0 ? null : Finite(sum.LargestDifference),
                 ProductionSeconds = Latency.Of(latest.Select(times => times.Production)),

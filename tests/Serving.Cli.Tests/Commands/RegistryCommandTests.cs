@@ -72,6 +72,8 @@ public sealed class RegistryCommandTests : IDisposable
         Assert.Contains("also scores 50% of", shown);
         Assert.Contains("not 10.", (await workspace.RunAsync("shadow churn --share 10")).Error);
         await workspace.SucceedAsync("canary churn --stop");
+        await workspace.SucceedAsync("promote churn 2 --stage Archived");
+        Assert.Contains("50% is not running", (await workspace.SucceedAsync("models churn")).Output);
         await workspace.SucceedAsync("shadow churn --stop");
         Assert.Matches("canary +2 +25%\n.*canary +2 +0%", (await workspace.SucceedAsync("models churn")).Output);
     }

@@ -121,6 +121,27 @@ public class DriftTests
         Assert.Equal(DriftStatus.Drifted, window.Report().Inputs[1].Status);
     }
 
+    [Theory]
+    [InlineData(21, 1000, 1.0, DriftStatus.Drifted)]
+    [InlineData(200, 1000, 1.0, DriftStatus.Drifted)]
+    [InlineData(700, 1000, 1.0, DriftStatus.Drifted)]
+    [InlineData(5000, 100, 1.0, DriftStatus.Drifted)]
+    [InlineData(200, 1000, 0.2, DriftStatus.Drifted)]
+    [InlineData(700, 1000, 0.4, DriftStatus.Stable)]
+    [InlineData(700, 1000, 0.0, DriftStatus.Stable)]
+    [InlineData(5000, 100, 0.0, DriftStatus.Stable)]
+    public void AmongManyCategoriesMoreUnseenOnesThanExpectedAreDrift(
+        int known, int referenceRows, double unseenShare, DriftStatus expected)
+    {
+        string[] categories = [.. Enumerable.Range(0, known).Select(category => $"n{category}")];
+        var model = Referenced(Rows(referenceRows, row => (1, categories[row % known])), categories: categories);
+        var window = Window(model, out var add);
+
+        add(Rows(1000, row => (1, row < 1000 * unseenShare ? $"new{row}" : categories[row % known])));
+
+        Assert.Equal(expected, window.Report().Inputs[1].Status);
+    }
+
     [Fact]
     public void OnlyAFewShortUnseenCategoriesAreKept()
     {

@@ -21,7 +21,6 @@ public sealed class DriftTests
         Assert.Equal(1, (await host.PutAsync(ReferencePath, Sizes(1000, 0))).Version);
 
         await host.PostAsync(Predict, Sizes(199, 5000));
-        (await host.PostAsync(Predict, $"{Sizes(500, 0)}\nlarge")).AssertProblem(400, "not a number");
         Assert.Contains("199 rows, too few", (string)(await host.GetAsync(DriftPath)).Json["message"]!);
         Assert.DoesNotContain(await host.MetricsAsync(), line => line.Contains("drift_psi"));
         await host.Grpc.ScoreAsync(PriceRequest(5000));
@@ -33,6 +32,20 @@ public sealed class DriftTests
             await host.MetricsAsync());
         await host.PromoteAsync(2);
         Assert.DoesNotContain(await host.MetricsAsync(), line => line.Contains("serving_drift"));
+    }
+
+    [Fact]
+    public async Task TheRowsOfARefusedRequestCountToo()
+    {
+        await using var host = await ServeAsync(Stage.Production);
+        await host.PutAsync(ReferencePath, Sizes(200, 0));
+        await host.PostAsync(Predict, Sizes(200, 0));
+        Assert.Equal("stable", (string?)(await host.GetAsync(DriftPath)).Json["status"]);
+
+        (await host.PostAsync(Predict, Csv("size", Enumerable.Repeat("big", 200)))).AssertProblem(400, "not a number");
+
+        var report = (await host.GetAsync(DriftPath)).Json;
+        Assert.Equal(("drifted", 0.5), ((string?)report["status"], (double)report["inputs"]![0]!["missing_rate"]!));
     }
 
     [Fact]

@@ -76,7 +76,39 @@ public sealed class ShadowTests
         Assert.Contains("'rooms'", (string)(await WaitForAsync(host, "failed_requests", 1))["last_failure"]!);
 
         Assert.Equal(1, (await host.PostAsync("/v1/models/price/predict", """{"size":1,"rooms":"x"}""")).Prediction);
-        Assert.Contains("is not a number", (string)(await WaitForAsync(host, "failed_rows", 1))["last_failure"]!);
+        Assert.Contains("is not a number", (string)(await WaitForAsync(host, "failed_rows", 2))["last_failure"]!);
+    }
+
+    [Fact]
+    public async Task RowsThatStagingFailsDoNotAgree()
+    {
+        const string Predict = "/v1/models/price/predict?on_error=null";
+        await using var host = await ServeAsync(Stage.Production);
+        await host.PromoteAsync(await host.AddVersionAsync("price", TestModels.PriceByRooms()), "Staging");
+        await host.PutAsync(ShadowPath, All);
+
+        await host.PostAsync(Predict, "size\n1\n2\n3\n4\n5\n6\nbad\n");
+        Assert.Equal(0, (double)(await WaitForAsync(host, "failed_rows", 6))["agreement"]!);
+
+        await host.PostAsync(Predict, "size,rooms\n1,0\n1,x\n1,x\n1,x\n");
+        Assert.Equal(0.1, (double)(await WaitForAsync(host, "failed_rows", 9))["agreement"]!);
+    }
+
+    [Fact]
+    public async Task AShadowRunsOnlyWhileStagingHasAVersion()
+    {
+        await using var host = await ServeAsync(Stage.Production, Stage.None);
+        Assert.False((bool)(await host.PutAsync(ShadowPath, All)).Json["running"]!);
+
+        await host.PromoteAsync(2, "Staging");
+        Assert.True((bool)(await host.GetAsync(ShadowPath)).Json["running"]!);
+        await host.PriceAsync();
+        Assert.True((bool)(await WaitForAsync(host, "requests", 1))["running"]!);
+
+        await host.PromoteAsync(2, "Archived");
+        var comparison = (await host.GetAsync("/admin/models/price/versions/2/comparison")).Json;
+        Assert.False((bool)(await host.GetAsync(ShadowPath)).Json["running"]!);
+        Assert.False((bool)comparison["shadow"]!["running"]!);
     }
 
     [Fact]

@@ -35,7 +35,7 @@ declare namespace Api {
 
   interface Latency { mean: number; p50: number; p99: number }
   interface Shadow {
-    share: number; production?: number; staging?: number; message?: string;
+    share: number; running: boolean; production?: number; staging?: number; message?: string;
     requests: number; rows: number; dropped: number; failed_requests: number; failed_rows: number;
     last_failure?: string; agreement?: number; mean_difference?: number; largest_difference?: number;
     production_seconds?: Latency; staging_seconds?: Latency;

@@ -1,13 +1,20 @@
 import { request } from './client.js';
 
 /** @typedef {{ name: string, labels: Record<string, string>, value: number }} Sample */
-/** @typedef {{ requests: number, rows: number, errors: number, buckets: Map<number, number> }} Counts */
+/**
+ * @typedef {object} Counts
+ * @property {number} requests Those that were answered, and the errors.
+ * @property {number} errors
+ * @property {number} rows
+ * @property {number} rowErrors
+ * @property {Map<number, number>} buckets How many were answered within each number of seconds.
+ */
 /** @typedef {{ at: number, seconds: number, samples: Sample[] }} Interval What was counted between two readings. */
 
 export const pollMilliseconds = 2000;
 export const windowMilliseconds = 300_000;
 
-const samplePattern = /^serving_(request_duration_seconds_bucket|rows_total|errors_total)\{(.*)\} (\S+)$/gm;
+const samplePattern = /^serving_(request_duration_seconds_bucket|rows_total|(?:row_)?errors_total)\{(.*)\} (\S+)$/gm;
 
 /** The server keeps only totals, so rates come from the readings that this page has taken. */
 export const traffic = {
@@ -41,7 +48,7 @@ export async function readTraffic() {
 /** Sums over stages and protocols. @param {Iterable<Sample>} samples @param {string} model @param {string} [version] */
 export function count(samples, model, version) {
   /** @type {Counts} */
-  const counts = { requests: 0, rows: 0, errors: 0, buckets: new Map() };
+  const counts = { requests: 0, rows: 0, errors: 0, rowErrors: 0, buckets: new Map() };
   for (const { name, labels, value } of samples) {
     if (labels.model !== model || labels.version !== (version ?? labels.version)) {
       continue;
@@ -50,12 +57,14 @@ export function count(samples, model, version) {
       counts.rows += value;
     } else if (name === 'errors_total') {
       counts.errors += value;
+    } else if (name === 'row_errors_total') {
+      counts.rowErrors += value;
     } else {
       const bound = labels.le === '+Inf' ? Infinity : Number(labels.le);
       counts.buckets.set(bound, (counts.buckets.get(bound) ?? 0) + value);
     }
   }
-  return { ...counts, requests: counts.buckets.get(Infinity) ?? 0 };
+  return { ...counts, requests: (counts.buckets.get(Infinity) ?? 0) + counts.errors };
 }
 
 /** Requests a second between the last two readings. @param {string} model */
@@ -64,12 +73,13 @@ export function currentRate(model) {
   return last && count(last.samples, model).requests / last.seconds;
 }
 
-/** Seconds, interpolated within a bucket as Prometheus does; NaN with no request. @param {Counts} counts */
-export function quantile({ requests, buckets }, /** @type {number} */ share) {
+/** Seconds, interpolated within a bucket as Prometheus does; NaN with no answer. @param {Counts} counts */
+export function quantile({ buckets }, /** @type {number} */ share) {
+  const rank = share * (buckets.get(Infinity) ?? 0);
   let [lower, below] = [0, 0];
   for (const [upper, upTo] of [...buckets].sort(([one], [other]) => one - other)) {
-    if (upTo > 0 && upTo >= share * requests) {
-      return upper === Infinity ? lower : lower + (upper - lower) * (share * requests - below) / (upTo - below);
+    if (upTo > 0 && upTo >= rank) {
+      return upper === Infinity ? lower : lower + (upper - lower) * (rank - below) / (upTo - below);
     }
     [lower, below] = [upper, upTo];
   }

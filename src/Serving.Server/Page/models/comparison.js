@@ -21,11 +21,11 @@ export function compare({ candidate, production, changes, shadow }, consent) {
 /** @param {Api.Shadow} shadow */
 export function shadowResults(shadow) {
   const { requests, agreement, production_seconds: production, staging_seconds: staging } = shadow;
-  const failures = `${plural(shadow.failed_requests, 'request')} and ${plural(shadow.failed_rows, 'row')}`;
+  const mirrored = requests + shadow.failed_requests;
   return [
     shadow.message && muted(shadow.message),
-    shadow.rows > 0 && figures(
-      ...agreement === undefined ? [] : [/** @type {[string, string]} */ (['Agreement', percent(agreement)])],
+    agreement !== undefined && figures(
+      ['Agreement', percent(agreement)],
       ['Mean difference', number(shadow.mean_difference, 3)],
       ['Largest', number(shadow.largest_difference, 3)]),
     production && staging && table('Scoring time', [{ ...production, version: shadow.production },
@@ -36,10 +36,10 @@ export function shadowResults(shadow) {
       { title: 'p99', cell: side => duration(side.p99), kind: 'number' },
     ]),
     shadow.failed_requests + shadow.failed_rows > 0
-    && notice('warning', `Staging failed on ${failures}. ${shadow.last_failure ?? ''}`),
-    requests > 0 && h('p', { class: 'hint' },
-      `From ${plural(shadow.rows, 'row')} in ${plural(requests, 'request')}.`,
-      shadow.dropped > 0 && ` A full queue dropped ${plural(shadow.dropped, 'request')}.`),
+    && notice('warning', `Staging failed on ${plural(shadow.failed_rows, 'row')}. ${shadow.last_failure ?? ''}`),
+    mirrored + shadow.dropped > 0 && h('p', { class: 'hint' },
+      `From ${plural(shadow.rows + shadow.failed_rows, 'row')} in ${plural(mirrored, 'request')}.`,
+      shadow.dropped > 0 && ` Another ${plural(shadow.dropped, 'request')} found the queue full or Staging loading.`),
   ];
 }
 

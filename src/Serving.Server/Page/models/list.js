@@ -1,10 +1,10 @@
 import { get } from '../api/client.js';
 import { count, currentRate, pollMilliseconds, quantile, readTraffic, traffic } from '../api/traffic.js';
 import { modelLink } from '../shell/links.js';
-import { absent, duration, number } from '../text/format.js';
+import { absent, duration, number, plural } from '../text/format.js';
 import { fill, h } from '../ui/dom.js';
 import { failure } from '../ui/failure.js';
-import { badge, empty, heading, linkButton, row } from '../ui/parts.js';
+import { badge, empty, heading, linkButton, muted, row } from '../ui/parts.js';
 import { poll } from '../ui/poll.js';
 import { table } from '../ui/table.js';
 
@@ -21,6 +21,7 @@ export async function listModels({ signal }) {
   /** @type {(() => void)[]} */
   const updates = [];
   const status = h('div', { class: 'status' });
+  const unrouted = h('div', {}, unroutedNote());
 
   /** A cell that follows the traffic. @param {(counts: ReturnType<typeof count>, name: string) => string} read */
   const live = read => (/** @type {Api.Model} */ { name }) => {
@@ -33,10 +34,11 @@ export async function listModels({ signal }) {
 
   poll(signal, pollMilliseconds, async () => {
     fill(status, await readTraffic().then(() => null, failure));
+    fill(unrouted, unroutedNote());
     updates.forEach(update => update());
   });
   return [
-    heading('Models', 'What is in each stage, and the traffic that this server has answered.', actions),
+    heading('Models', 'What is in each stage, and the traffic that this server has had.', actions),
     status,
     table('Models', models, [
       { title: 'Model', cell: ({ name }) => h('a', { href: modelLink(name) }, h('strong', {}, name)), kind: 'clipped' },
@@ -48,7 +50,14 @@ export async function listModels({ signal }) {
       { title: 'Median', cell: live(counts => duration(quantile(counts, 0.5))), kind: 'number' },
       { title: '99th percentile', cell: live(counts => duration(quantile(counts, 0.99))), kind: 'number' },
     ]),
+    unrouted,
   ];
+}
+
+function unroutedNote() {
+  const { errors } = count(traffic.totals.values(), '');
+  return errors > 0 && muted(`Another ${plural(errors, 'request')} failed before reaching a version, `,
+    'as happens with an unknown model, an empty stage, too large a body or an overloaded server.');
 }
 
 /** @param {Api.Model} model @param {Api.Stage} stage */

@@ -8,7 +8,7 @@ import { confirmDialog } from '../ui/dialog.js';
 import { fill, h } from '../ui/dom.js';
 import { failure, missingRole } from '../ui/failure.js';
 import { form, input, select, submitButton } from '../ui/forms.js';
-import { badge, button, card, muted, row, toast } from '../ui/parts.js';
+import { badge, button, card, muted, notice, row, toast } from '../ui/parts.js';
 import { poll } from '../ui/poll.js';
 import { shadowResults } from './comparison.js';
 import { promote, startCanary } from './promotion.js';
@@ -25,24 +25,35 @@ export async function shadowCard({ name, signal }) {
   const results = h('div', { class: 'stack' }, isOn
     ? shadowResults(shadow)
     : muted('Staging also scores a share of Production’s requests, and the two are compared. Callers see no change.'));
+  const status = h('span', {}, state(shadow.share, shadow.running));
+
+  /** @param {Api.Shadow} latest */
+  function show(latest) {
+    fill(status, state(latest.share, latest.running));
+    return shadowResults(latest);
+  }
+
   if (isOn) {
-    poll(signal, pollMilliseconds, async () => fill(results, await get(route).then(shadowResults, failure)));
+    poll(signal, pollMilliseconds, async () => fill(results, await get(route).then(show, failure)));
   }
 
   const share = shareInput('Shadow share', shadow.share || 1);
   const set = async () => {
-    await call('PUT', route, { share: share.read() });
+    /** @type {Api.Shadow} */
+    const changed = await call('PUT', route, { share: share.read() });
     await refresh();
-    toast(`Staging shadows ${percent(share.read())} of the requests.`);
+    toast(changed.running
+      ? `Staging shadows ${percent(changed.share)} of the requests.`
+      : 'The shadow starts once Production and Staging both have a version.');
   };
   const stop = () => confirmChange('Stop the shadow', 'Staging gets no more copies of requests.', 'contribute', route);
-  return card(['Shadow', state(shadow.share)],
+  return card(['Shadow', status],
     results,
     form(set, null, share.element, submitButton(isOn ? 'Change' : 'Start shadow', ''), isOn && button('Stop', stop)));
 }
 
 /** @param {ModelVisit} visit */
-export async function canaryCard({ name, versions }) {
+export async function canaryCard({ name, served, versions }) {
   const route = path`/admin/models/${name}/canary`;
 
   /** @type {Api.Canary} */
@@ -59,7 +70,9 @@ export async function canaryCard({ name, versions }) {
   const canStart = candidates.length > 0 && versions.some(({ stage }) => stage === 'Production');
   const part = (/** @type {string} */ label, /** @type {number} */ value, /** @type {string} */ colour) =>
     ({ label, value, colour, text: percent(value) });
-  return card(['Canary', state(canary.share)],
+  const loading = served.find(other => other.version === version && other.state !== 'ready');
+  return card(['Canary', state(canary.share, !loading)],
+    loading && notice('warning', `Production answers until version ${version} has loaded. ${loading.error ?? ''}`),
     muted(version
       ? `Version ${version} answers ${percent(canary.share)} of the requests that name no version, stage or alias.`
       : 'A candidate answers a share of the real requests, until you promote it or end the canary.'),
@@ -72,8 +85,11 @@ export async function canaryCard({ name, versions }) {
       : muted('It needs a version in Production, and another to try.'));
 }
 
-/** @param {number} share */
-const state = share => share > 0 ? h('span', { class: 'badge accent' }, `On, ${percent(share)}`) : badge('off');
+/** @param {number} share @param {boolean} isRunning */
+function state(share, isRunning) {
+  const [tone, word] = isRunning ? ['accent', 'On'] : ['warning', 'Waiting'];
+  return share > 0 ? h('span', { class: `badge ${tone}` }, `${word}, ${percent(share)}`) : badge('off');
+}
 
 /** @param {string} label @param {number} share */
 function shareInput(label, share) {

@@ -7,6 +7,12 @@ public sealed record RegistryLocation(string Home)
     public const string DatabaseVariable = "SERVING_DATABASE";
     public const string ArtifactsVariable = "SERVING_ARTIFACTS";
 
+    public string Home { get; init; } = LocalFolder.PathOf(
+        Home,
+        "The home (--home or SERVING_HOME)",
+        "To share a server's registry, give its --database and --artifacts. To ask the server itself, use its HTTP " +
+        "routes.");
+
     /// <summary>A PostgreSQL URL or connection string. Null for SQLite in the home.</summary>
     public string? Database { get; init; }
 

@@ -120,7 +120,8 @@ public sealed class ArtifactStore : IDisposable
     {
         if (StoreUrl.AsLocalPath(url) is { } folder)
         {
-            return new(new FolderStore(Path.GetFullPath(folder)));
+            var advice = "For a remote store, give a URL such as s3://BUCKET/PATH?endpoint=https://HOST:PORT.";
+            return new(new FolderStore(Path.GetFullPath(LocalFolder.PathOf(folder, "A store with no scheme", advice))));
         }
 
         var remote = StoreUrl.Parse(url);

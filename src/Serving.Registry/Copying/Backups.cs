@@ -7,7 +7,7 @@ public static class Backups
     public static async Task<CopyReport> WriteAsync(
         ModelRegistry registry, string folder, Action<int, int>? progress, CancellationToken cancellation)
     {
-        folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder));
+        folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(PathOf(folder)));
         if (Path.Exists(folder))
         {
             throw RegistryException.AlreadyExists($"{folder} exists already. Name a new folder for the backup.");
@@ -28,6 +28,7 @@ public static class Backups
     public static async Task<CopyReport> RestoreAsync(
         string folder, RegistryLocation location, Action<int, int>? progress, CancellationToken cancellation)
     {
+        folder = PathOf(folder);
         var original = new RegistryLocation(folder).SqlitePath;
         if (!File.Exists(original) || File.Exists($"{original}-wal"))
         {
@@ -46,6 +47,9 @@ public static class Backups
         using var source = await ModelRegistry.OpenAsync(copy, cancellation);
         return await new RegistryCopy(source, target) { Progress = progress }.RunAsync(cancellation);
     }
+
+    private static string PathOf(string folder) =>
+        LocalFolder.PathOf(folder, "A backup", "Name a folder, and copy it to or from elsewhere with another tool.");
 
     private sealed class Scratch(string path) : IDisposable
     {

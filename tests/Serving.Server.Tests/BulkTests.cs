@@ -16,8 +16,14 @@ public sealed class BulkTests
         await using var host = await ServeAsync(Stage.Production, Stage.None);
         var bulk = host.Server.Services.GetRequiredService<BulkThreads>();
         using var release = new ManualResetEventSlim();
+        var threads = (DedicatedThreads)bulk.Scheduler;
+        using var blocking = new CountdownEvent(threads.MaximumConcurrencyLevel);
         Task[] blockers =
-            [.. Enumerable.Range(0, MoreThanTheThreads).Select(_ => bulk.RunAsync(() => release.Wait(-1)))];
+        [
+            .. Enumerable.Range(0, blocking.InitialCount)
+                .Select(_ => bulk.RunAsync(() => blocking.Signal() | release.Wait(-1))),
+        ];
+        await EventuallyAsync(() => Task.FromResult(blocking.IsSet));
         Task[] large =
         [
             host.Grpc.ScoreAsync(PriceRequest(new double[1000])).ResponseAsync,
@@ -26,11 +32,19 @@ public sealed class BulkTests
             host.PriceAsync("?explain=true"),
         ];
 
-        Assert.Equal(1, (await host.PriceAsync()).Prediction);
-        Assert.Equal([2], (await host.Grpc.ScoreAsync(PriceRequest(2))).Values);
-        await Task.Delay(200);
-        Assert.DoesNotContain(large, request => request.IsCompleted);
-        release.Set();
+        try
+        {
+            await EventuallyAsync(() => Task.FromResult(
+                threads.WaitingTasks + large.Count(request => request.IsCompleted) == large.Length));
+            Assert.Equal(1, (await host.PriceAsync()).Prediction);
+            Assert.Equal([2], (await host.Grpc.ScoreAsync(PriceRequest(2))).Values);
+            Assert.DoesNotContain(large, request => request.IsCompleted);
+        }
+        finally
+        {
+            release.Set();
+        }
+
         await Task.WhenAll([.. blockers, .. large]);
     }
 

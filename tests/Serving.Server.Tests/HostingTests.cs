@@ -58,9 +58,15 @@ public sealed class HostingTests
         await host.StartAsync();
         var request = host.PriceAsync("?version=1");
         await loading.Task;
+        using var idle = new TcpClient(host.Server.HttpAddress.Host, host.Server.HttpAddress.Port);
+        await idle.GetStream().WriteAsync("GET /v1/models HTTP/1.1\r\nHost: localhost\r\n\r\n"u8.ToArray());
+        await idle.GetStream().ReadExactlyAsync(new byte[1]);
 
         var shutdown = host.Server.WaitForShutdownAsync(new CancellationToken(canceled: true));
-        Assert.NotSame(shutdown, await Task.WhenAny(shutdown, Task.Delay(200)));
+
+        // Closing the idle connections is the last thing that the server does before it waits for the busy ones.
+        await idle.GetStream().CopyToAsync(Stream.Null);
+        Assert.False(shutdown.IsCompleted);
         release.SetResult();
         Assert.Equal(1, (await request).Prediction);
         await shutdown;

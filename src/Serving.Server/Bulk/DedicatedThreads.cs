@@ -14,6 +14,18 @@ internal sealed class DedicatedThreads(string name, int mostThreads, Action? bef
 
     public override int MaximumConcurrencyLevel => mostThreads;
 
+    /// <summary>The tasks that no thread has taken yet.</summary>
+    public int WaitingTasks
+    {
+        get
+        {
+            lock (queue)
+            {
+                return queue.Count;
+            }
+        }
+    }
+
     public void StartThread()
     {
         lock (queue)

@@ -25,7 +25,7 @@ public sealed class Predictor(Model model)
     /// <exception cref="InvalidModelException">It is not a whole, valid model file.</exception>
     public static Predictor Load(string path) => new(ModelFile.Read(File.ReadAllBytes(path)));
 
-    /// <param name="row">A number, string, boolean or enumeration for each input, or null where it is missing.</param>
+    /// <param name="row">A number, string, boolean, date or enumeration for each input; null is missing.</param>
     /// <exception cref="InvalidInputException">An input is absent, or the model cannot score a value.</exception>
     public RowResult Predict(Dictionary<string, object?> row)
     {
@@ -58,12 +58,15 @@ public sealed class Predictor(Model model)
             case float number:
                 batch.SetNumbers(field, [number]);
                 break;
+            case DateTime or DateTimeOffset or DateOnly or TimeOnly:
+                batch.SetText(0, field, ((IFormattable)value).ToString("O", CultureInfo.InvariantCulture));
+                break;
             case string or char or bool or Enum or decimal or long or int or short or sbyte or ulong or uint or ushort
                 or byte:
-                batch.SetText(0, field, Convert.ToString(value, CultureInfo.InvariantCulture));
+                batch.SetPresentText(0, field, Convert.ToString(value, CultureInfo.InvariantCulture));
                 break;
             default:
-                batch.Reject(0, field, $"a {value.GetType().Name} is not a number, a string or a boolean");
+                batch.Reject(0, field, $"a {value.GetType().Name} is not a number, a string, a boolean or a date");
                 break;
         }
     }

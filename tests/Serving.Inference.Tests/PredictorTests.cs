@@ -27,7 +27,7 @@ public sealed class PredictorTests
 
         Assert.Single(Churn.Predict(new() { ["share"] = 0, ["plan"] = "new", ["active"] = false }).Warnings);
         Assert.Contains("'plan' (the nearest given is 'Plan')", RefusalOf(new() { ["share"] = 0, ["Plan"] = "gold" }));
-        Assert.Contains("a DateTime", RefusalOf(new() { ["share"] = 0, ["plan"] = DateTime.MinValue, ["active"] = 0 }));
+        Assert.Contains("a Guid", RefusalOf(new() { ["share"] = 0, ["plan"] = Guid.Empty, ["active"] = 0 }));
     }
 
     private static Predictor Build()

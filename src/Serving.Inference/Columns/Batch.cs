@@ -20,6 +20,7 @@ public sealed class Batch : IDisposable
     private SortedDictionary<int, UnseenCategories>? unseen;
     private InfiniteValues? infinite;
     private List<string>? warnings;
+    private HashSet<int>? fieldsWithEmptyText;
 
     public Batch(InputSchema schema, int capacity = 1)
     {
@@ -162,14 +163,16 @@ public sealed class Batch : IDisposable
 
     public void SetBoolean(int row, int field, bool value) => SetText(row, field, value ? "true" : "false");
 
-    /// <summary>Sets a value from text, read as the field's type. Blank text is a missing value.</summary>
+    /// <summary>
+    /// Sets a value from text, read as the field's type. Blank text is a missing value, as in a CSV file; where that
+    /// is not so, use <see cref="SetPresentText"/>.
+    /// </summary>
     public void SetText(int row, int field, ReadOnlySpan<char> text)
     {
         var type = Schema.Fields[field].Type;
         if (type == InputType.Category)
         {
-            var index = text.IsEmpty ? CategoryIndex.NotFound : Schema.CategoryIndices[field]!.Find(text);
-            SetCategory(row, field, index, text);
+            SetCategoryOrMissing(row, field, text);
         }
         else if (Schema.Fields[field].ReadsBooleans && bool.TryParse(text, out var truth))
         {
@@ -183,6 +186,22 @@ public sealed class Batch : IDisposable
         {
             var expected = type == InputType.Number ? "a number" : "true or false";
             Reject(row, field, $"{UserText.Quote(text)} is not {expected}");
+        }
+    }
+
+    /// <summary>
+    /// As <see cref="SetText(int, int, ReadOnlySpan{char})"/>, for a format that has a null, so that blank text is a
+    /// category like any other. A model trained here still takes it as missing, as its training did.
+    /// </summary>
+    public void SetPresentText(int row, int field, ReadOnlySpan<char> text)
+    {
+        if (Schema.Fields[field] is { Type: InputType.Category, MatchesLoosely: false })
+        {
+            SetCategory(row, field, Schema.CategoryIndices[field]!.Find(text), text);
+        }
+        else
+        {
+            SetText(row, field, text);
         }
     }
 
@@ -270,16 +289,34 @@ public sealed class Batch : IDisposable
         }
     }
 
-    private void SetCategory(int row, int field, int index, ReadOnlySpan<char> text)
+    private void SetCategoryOrMissing(int row, int field, ReadOnlySpan<char> text)
     {
-        var input = Schema.Fields[field];
-        if (index != CategoryIndex.NotFound || text.IsWhiteSpace()
-            || (Schema.CategoryIndices[field]!.MarkersAreMissing && CellText.IsMissingMarker(text)))
+        var categories = Schema.CategoryIndices[field]!;
+        var index = text.IsEmpty ? CategoryIndex.NotFound : categories.Find(text);
+        if (index != CategoryIndex.NotFound
+            || !(text.IsWhiteSpace() || (categories.MarkersAreMissing && CellText.IsMissingMarker(text))))
         {
-            Cells(field)[row] = index == CategoryIndex.NotFound ? double.NaN : index;
+            SetCategory(row, field, index, text);
             return;
         }
 
+        Cells(field)[row] = double.NaN;
+        if (text.IsEmpty && categories.KnowsEmptyText && (fieldsWithEmptyText ??= []).Add(field))
+        {
+            Warn($"Column {UserText.Quote(Schema.Fields[field].Name)} has empty values, which were scored as " +
+                "missing, but the model also knows the empty text as a category. JSON and Parquet tell them apart.");
+        }
+    }
+
+    private void SetCategory(int row, int field, int index, ReadOnlySpan<char> text)
+    {
+        if (index != CategoryIndex.NotFound)
+        {
+            Cells(field)[row] = index;
+            return;
+        }
+
+        var input = Schema.Fields[field];
         Cells(field)[row] = input.UnseenCategories == UnseenCategoryRule.Keep ? input.Categories.Length : double.NaN;
         UnseenIn(field).Add(text);
         if (input.UnseenCategories == UnseenCategoryRule.Reject)

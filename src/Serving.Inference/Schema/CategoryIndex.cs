@@ -1,16 +1,20 @@
+using Kinds = Serving.Inference.Schema.CategoryMeaning.Kinds;
+
 namespace Serving.Inference.Schema;
 
 /// <summary>
-/// Finds a field's category from a caller's value. An exact match wins. Failing that, a whole number or a boolean
-/// matches however it is spelt (3 and 3.0, true and True), since protocols and data frames respell those.
+/// Finds a field's category from a caller's value. An exact match wins. Failing that, the value finds the one category
+/// that has its <see cref="CategoryMeaning"/>, since protocols, spreadsheets and data frames respell values.
 /// </summary>
 internal sealed class CategoryIndex
 {
     public const int NotFound = -1;
 
+    private const int Ambiguous = -2;
+
     private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> exact;
-    private readonly Dictionary<double, int> numbers = [];
-    private readonly Dictionary<bool, int> booleans = [];
+    private readonly Dictionary<CategoryMeaning, int> meanings = [];
+    private readonly Dictionary<CategoryMeaning, int> floatMeanings = [];
     private readonly Dictionary<string, int> folded = [];
 
     public CategoryIndex(InputField field)
@@ -27,6 +31,8 @@ internal sealed class CategoryIndex
             AddOtherSpellings(category, index, field.MatchesLoosely);
         }
 
+        AddBooleansAsDigits();
+        KnowsEmptyText = exact.Dictionary.ContainsKey("");
         MarkersAreMissing = field.MatchesLoosely
             && field.Categories.All(text => bool.TryParse(text, out _) || CellText.TryParseNumber(text, out _));
     }
@@ -34,7 +40,12 @@ internal sealed class CategoryIndex
     /// <summary>Whether NA and its like are missing values, as they are in training among codes and booleans.</summary>
     public bool MarkersAreMissing { get; }
 
-    public int Find(double number) => numbers.GetValueOrDefault(number, NotFound);
+    public bool KnowsEmptyText { get; }
+
+    /// <summary>Where several categories spell the number, it finds the one that is its shortest text.</summary>
+    public int Find(double number) => Find(CategoryMeaning.Of(number)) is var index && index != Ambiguous
+        ? index
+        : exact.Dictionary.GetValueOrDefault(CellText.Format(number), NotFound);
 
     public int Find(ReadOnlySpan<char> text)
     {
@@ -43,42 +54,49 @@ internal sealed class CategoryIndex
             return index;
         }
 
-        if (IsPlainNumber(text, out var number) && double.IsInteger(number))
+        if (meanings.Count > 0 && CategoryMeaning.Of(text) is { } meaning)
         {
-            return Find(number);
+            return Math.Max(NotFound, Find(meaning));
         }
 
-        if (bool.TryParse(text, out var truth))
-        {
-            return booleans.GetValueOrDefault(truth, NotFound);
-        }
-
-        return folded.Count == 0 ? NotFound : folded.GetValueOrDefault(CellText.Fold(text), NotFound);
+        return folded.Count > 0 && folded.TryGetValue(CellText.Fold(text), out index) && index >= 0 ? index : NotFound;
     }
+
+    private int Find(CategoryMeaning meaning) => meanings.TryGetValue(meaning, out var index)
+        ? index
+        : floatMeanings.GetValueOrDefault(meaning.AsShortestFloat, NotFound);
 
     private void AddOtherSpellings(string category, int index, bool loosely)
     {
-        if (IsPlainNumber(category, out var number))
+        if (CategoryMeaning.Of(category) is { } meaning)
         {
-            AddUnlessAmbiguous(numbers, number, index);
-        }
-
-        if (bool.TryParse(category, out var truth))
-        {
-            AddUnlessAmbiguous(booleans, truth, index);
+            Add(meanings, meaning, index);
+            if (meaning.Kind == Kinds.Number && !double.IsInteger(meaning.Number))
+            {
+                Add(floatMeanings, meaning.AsShortestFloat, index);
+            }
         }
 
         if (loosely)
         {
-            AddUnlessAmbiguous(folded, CellText.Fold(category), index);
+            Add(folded, CellText.Fold(category), index);
         }
     }
 
-    private static void AddUnlessAmbiguous<TKey>(Dictionary<TKey, int> spellings, TKey key, int index)
-        where TKey : notnull => spellings[key] = spellings.ContainsKey(key) ? NotFound : index;
+    // Among other numbers, such as the grades 1 to 5, a 1 does not stand for true.
+    private void AddBooleansAsDigits()
+    {
+        var isTwoValued = meanings.Keys.All(meaning => meaning.Number is 0 or 1);
+        foreach (var (meaning, index) in meanings.Where(_ => isTwoValued).ToList())
+        {
+            if (meaning.Kind is Kinds.Number or Kinds.Boolean)
+            {
+                var otherKind = meaning.Kind == Kinds.Number ? Kinds.Boolean : Kinds.Number;
+                meanings.TryAdd(meaning with { Kind = otherKind }, index);
+            }
+        }
+    }
 
-    private static bool IsPlainNumber(ReadOnlySpan<char> text, out double number) =>
-        CellText.TryParseNumber(text, out number)
-        && Math.Abs(number) < CellText.LargestExactInteger
-        && !CellText.HasLeadingZero(text);
+    private static void Add<TKey>(Dictionary<TKey, int> spellings, TKey key, int index)
+        where TKey : notnull => spellings[key] = spellings.ContainsKey(key) ? Ambiguous : index;
 }

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Globalization;
+using System.Text;
 
 namespace Serving.Inference.Schema;
 
@@ -37,7 +38,7 @@ public sealed class InputSchema
     /// <summary>True when the model's source gave no names, so that the fields' names are made up.</summary>
     public bool IsPositional { get; }
 
-    /// <summary>True when the model's source wrote an underscore for each space in its columns' names.</summary>
+    /// <summary>True when the model's source wrote underscores for the spaces, or the signs, in its names.</summary>
     public bool UnderscoresMatchSpaces { get; init; }
 
     internal ImmutableArray<CategoryIndex?> CategoryIndices { get; }
@@ -50,7 +51,7 @@ public sealed class InputSchema
             return index;
         }
 
-        return UnderscoresMatchSpaces && name.Contains(' ') ? IndexOf(name.ToString().Replace(' ', '_')) : -1;
+        return UnderscoresMatchSpaces ? IndexOfRespelt(name.ToString()) : -1;
     }
 
     /// <summary>The input that a name is probably a slip for, or null. Made-up names are not considered.</summary>
@@ -82,17 +83,14 @@ public sealed class InputSchema
         Array.Fill(positions, -1);
         for (var position = 0; position < columns.Count; position++)
         {
-            var field = IndexOf(columns[position]);
-            if (field >= 0 && positions[field] >= 0)
+            var name = columns[position];
+            var field = IndexOf(name);
+            if (field < 0 || (name != Fields[field].Name && columns.Contains(Fields[field].Name)))
             {
-                throw new InvalidInputException(
-                    $"The column {UserText.Quote(columns[position])} is given twice. Remove or rename one.");
+                continue;
             }
 
-            if (field >= 0)
-            {
-                positions[field] = position;
-            }
+            positions[field] = positions[field] < 0 ? position : throw GivenTwice(columns[positions[field]], name);
         }
 
         if (!positions.Contains(-1))
@@ -142,6 +140,24 @@ public sealed class InputSchema
 
         return [.. Enumerable.Range(0, columnCount)];
     }
+
+    // LightGBM replaces spaces. skl2onnx replaces all but letters, digits and plus signs, and starts with no digit.
+    private int IndexOfRespelt(string name)
+    {
+        if (indices.TryGetValue(name.Replace(' ', '_'), out var index))
+        {
+            return index;
+        }
+
+        var plain = string.Concat(name.EnumerateRunes().Select(
+            rune => Rune.IsLetter(rune) || Rune.IsNumber(rune) || rune.Value == '+' ? rune.ToString() : "_"));
+        return indices.TryGetValue(plain is [>= '0' and <= '9', ..] ? "_" + plain : plain, out index) ? index : -1;
+    }
+
+    private InvalidInputException GivenTwice(string first, string second) => new(first == second
+        ? $"The column {UserText.Quote(first)} is given twice. Remove or rename one."
+        : $"The columns {UserText.Quote(first)} and {UserText.Quote(second)} both fit the input " +
+            $"{UserText.Quote(Fields[IndexOf(first)].Name)}. Give the right one that name.");
 
     private InvalidInputException AbsentColumns(IReadOnlyList<string> columns, int[] positions)
     {

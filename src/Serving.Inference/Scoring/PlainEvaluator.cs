@@ -40,7 +40,7 @@ public static class PlainEvaluator
             double[] inputs = [.. step.Inputs.Select(column => columns[column])];
             if (step is CheckStep check && CheckStep.Rejects(inputs[0]))
             {
-                predictions.Reject(row, check.Field, check.Reason);
+                predictions.Reject(row, check.Field, check.ReasonFor(model.Schema, columns, stride: 1));
             }
 
             step.Evaluate(inputs, columns.AsSpan(firstOutput, step.OutputCount));

@@ -184,7 +184,8 @@ public sealed class Scorer
             {
                 if (CheckStep.Rejects(conditions[row]))
                 {
-                    predictions.Reject(firstRow + row, check.Field, check.Reason);
+                    var reason = check.ReasonFor(Model.Schema, block.Row(row), block.Stride);
+                    predictions.Reject(firstRow + row, check.Field, reason);
                 }
             }
         }

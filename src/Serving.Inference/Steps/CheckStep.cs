@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Serving.Inference.Schema;
 
 namespace Serving.Inference.Steps;
 
@@ -10,6 +11,23 @@ public sealed record CheckStep(ImmutableArray<int> Inputs, string? Field, string
     public override int OutputCount => 0;
 
     internal static bool Rejects(double condition) => condition is > 0 or < 0;
+
+    /// <summary>The reason, with the value of the input to blame where a row has one.</summary>
+    /// <param name="cells">A row's columns, of which column c is at <c>c * stride</c>.</param>
+    internal string ReasonFor(InputSchema schema, ReadOnlySpan<double> cells, int stride)
+    {
+        var field = Field is null ? -1 : schema.IndexOf(Field);
+        var value = field < 0 ? double.NaN : cells[field * stride];
+        if (double.IsNaN(value))
+        {
+            return Reason;
+        }
+
+        var input = schema.Fields[field];
+        return input.Type != InputType.Category ? $"{Reason}; the row has {CellText.Format(value)}"
+            : value < input.Categories.Length ? $"{Reason}; the row has {UserText.Quote(input.Categories[(int)value])}"
+            : Reason;
+    }
 
     internal override void Validate() =>
         InvalidModelException.ThrowUnless(Inputs.Length == 1, "A check must have one condition.");

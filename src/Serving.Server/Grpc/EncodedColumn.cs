@@ -13,6 +13,9 @@ namespace Serving.Server.Grpc;
 /// </summary>
 internal readonly record struct EncodedColumn(string Name, Range Place, int Doubles, int Floats, int Texts)
 {
+    /// <summary>Whether a field of its own says which texts are missing, so that an empty one is not.</summary>
+    private bool HasMissingMarks { get; init; }
+
     public int Length => (Doubles, Floats, Texts) switch
     {
         (_, 0, 0) or (0, _, 0) or (0, 0, _) => Doubles + Floats + Texts,
@@ -25,6 +28,7 @@ internal readonly record struct EncodedColumn(string Name, Range Place, int Doub
     public static EncodedColumn Survey(ReadOnlySpan<byte> message, Range place, string? likelyName)
     {
         var (name, doubles, floats, texts) = ("", 0, 0, 0);
+        var marks = 0;
         for (var reader = new ProtobufReader(message[place]); reader.Read();)
         {
             switch (reader.Field, reader.Type)
@@ -42,15 +46,23 @@ internal readonly record struct EncodedColumn(string Name, Range Place, int Doub
                     _ = reader.Utf8Text;
                     texts++;
                     break;
+                case (Column.MissingFieldNumber, WireType.LengthDelimited):
+                    marks = reader.Value.Length;
+                    break;
             }
         }
 
-        return new EncodedColumn(name, place, doubles, floats, texts);
+        return marks == 0 || marks == texts
+            ? new EncodedColumn(name, place, doubles, floats, texts) { HasMissingMarks = marks > 0 }
+            : throw RequestException.Invalid(
+                $"Column {UserText.Quote(name)} has {UserText.Count(texts, "text")}, but " +
+                $"{UserText.Count(marks, "byte")} in 'missing'. Give one byte for each text.");
     }
 
     public void CopyTo(Batch batch, int field, ReadOnlySpan<byte> message)
     {
         var row = 0;
+        var marks = HasMissingMarks ? MissingMarks(message[Place]) : [];
         for (var reader = new ProtobufReader(message[Place]); reader.Read();)
         {
             switch (reader.Field, reader.Type)
@@ -63,10 +75,30 @@ internal readonly record struct EncodedColumn(string Name, Range Place, int Doub
                     batch.SetNumbers(field, Numbers<float>(reader.Value), row);
                     row += reader.Value.Length / sizeof(float);
                     break;
-                case (Column.TextsFieldNumber, WireType.LengthDelimited):
+                case (Column.TextsFieldNumber, WireType.LengthDelimited) when marks.IsEmpty:
                     batch.SetText(row++, field, reader.Value);
+                    break;
+                case (Column.TextsFieldNumber, WireType.LengthDelimited) when marks[row] == 0:
+                    batch.SetPresentText(row++, field, reader.Text);
+                    break;
+                case (Column.TextsFieldNumber, WireType.LengthDelimited):
+                    row++;
                     break;
             }
         }
+    }
+
+    private static ReadOnlySpan<byte> MissingMarks(ReadOnlySpan<byte> column)
+    {
+        ReadOnlySpan<byte> marks = [];
+        for (var reader = new ProtobufReader(column); reader.Read();)
+        {
+            if (reader is { Field: Column.MissingFieldNumber, Type: WireType.LengthDelimited })
+            {
+                marks = reader.Value;
+            }
+        }
+
+        return marks;
     }
 }

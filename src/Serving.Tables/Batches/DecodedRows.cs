@@ -30,6 +30,7 @@ internal sealed class DecodedRows(InputSchema schema, KeptColumns kept)
     {
         Number,
         Text,
+        PresentText,
         Fault,
     }
 
@@ -70,6 +71,8 @@ internal sealed class DecodedRows(InputSchema schema, KeptColumns kept)
 
     public void SetText(int field, ReadOnlySpan<char> text) => Add(EntryKind.Text, field, text);
 
+    public void SetPresentText(int field, ReadOnlySpan<char> text) => Add(EntryKind.PresentText, field, text);
+
     public void Reject(int? field, string reason) => Add(EntryKind.Fault, field ?? WholeRow, reason);
 
     public void AppendTo(Batch batch)
@@ -86,6 +89,9 @@ internal sealed class DecodedRows(InputSchema schema, KeptColumns kept)
                     break;
                 case EntryKind.Text:
                     batch.SetText(firstRow + row, field, unread[..length]);
+                    break;
+                case EntryKind.PresentText:
+                    batch.SetPresentText(firstRow + row, field, unread[..length]);
                     break;
                 default:
                     batch.Reject(firstRow + row, field == WholeRow ? null : field, unread[..length].ToString());

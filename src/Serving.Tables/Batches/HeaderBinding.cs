@@ -8,7 +8,7 @@ namespace Serving.Tables.Batches;
 internal static class HeaderBinding
 {
     // Gives loosely matching columns their fields' own names, and leaves the rest to the schema.
-    public static int[] Bind(RecordReader file, InputSchema schema)
+    public static int[] Bind(RecordReader file, InputSchema schema, IEnumerable<string> keep)
     {
         if (schema.IsPositional && LacksHeader(file, schema))
         {
@@ -31,6 +31,13 @@ internal static class HeaderBinding
         var named = Enumerable.Range(0, names.Length)
             .Where(column => schema.IndexOf(names[column]) >= 0 || !RecordReader.IsUnnamed(names[column]))
             .ToList();
+        if (schema.IsPositional && named.Count > schema.Fields.Length)
+        {
+            // Columns that are only copied to the output take no input's place.
+            var kept = keep.SelectMany(file.Find).Where(column => schema.IndexOf(names[column]) < 0).ToHashSet();
+            named.RemoveAll(kept.Contains);
+        }
+
         var given = named.ConvertAll(column => names[column]);
         var positions = schema.Bind(given);
         if (schema.BindingWarning(given) is { } warning)

@@ -26,7 +26,7 @@ internal sealed class RowDecoder
         this.schema = schema;
         this.options = options;
         numbers = new NumberReader(file, options);
-        fieldColumns = HeaderBinding.Bind(file, schema);
+        fieldColumns = HeaderBinding.Bind(file, schema, keep);
         isNumber = [.. schema.Fields.Select(field => field.Type == InputType.Number)];
         keptColumns = [.. keep.SelectMany(file.Require).Distinct()];
         KeptNames = [.. keptColumns.Select(column => file.Names[column].Trim())];
@@ -123,6 +123,10 @@ internal sealed class RowDecoder
             // A fraction matches a category however that is spelt. A whole number may be too long for a double.
             rows.SetNumber(cells, field, cell.Number);
         }
+        else if (type == InputType.Category && cell.Kind != CellKind.Untyped)
+        {
+            SetTypedCategory(rows, field, cell);
+        }
         else if (type != InputType.Category && numbers.TryRead(column, out var value))
         {
             rows.SetNumber(cells, field, value);
@@ -138,6 +142,15 @@ internal sealed class RowDecoder
                 : cell.Kind != CellKind.Untyped || !NumberText.IsNumber(file[column].ToString()) ? "is not a number"
                 : $"does not fit the file's decimal mark, '{numbers.Mark}' ({options.Spell("decimal")} sets it)";
             rows.Reject(field, $"{UserText.Quote(file[column])} {fault}; correct {file.Place}");
+        }
+    }
+
+    // A format with types has a null, which the row already holds.
+    private static void SetTypedCategory(DecodedRows rows, int field, Cell cell)
+    {
+        if (cell.Kind != CellKind.Missing)
+        {
+            rows.SetPresentText(field, cell.Text);
         }
     }
 

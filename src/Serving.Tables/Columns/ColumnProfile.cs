@@ -13,9 +13,11 @@ internal sealed class ColumnProfile(int column, string name, string unit)
     private const double StrayShare = 0.05;
     private const int FewWords = 3;
     private const int ManyNumbers = 20;
+    private const int DigitsOfADouble = 15;
 
     private readonly Tally[] forms = [.. Enum.GetValues<NumberForm>().Select(_ => new Tally())];
     private readonly Tally codes = new();
+    private readonly Tally longCodes = new();
     private readonly HashSet<string> distinctWords = [];
     private readonly HashSet<string> distinctNumbers = [];
     private int booleans;
@@ -37,6 +39,10 @@ internal sealed class ColumnProfile(int column, string name, string unit)
     // A format with types says so itself. Text among numbers, such as NA in a workbook, is judged as in CSV.
     private bool IsText => IsCategorical || (typedTexts > 0 && typedTexts == Numbers + Words.Count);
 
+    // A few huge values among many different ones are amounts, which lose nothing that matters as doubles.
+    private bool HoldsLongCodes => !IsTarget && Numbers == Of(NumberForm.Plain).Count
+        && longCodes.Count > (distinctNumbers.Count > ManyNumbers ? StrayShare * Numbers : 0);
+
     private Tally Words => Of(NumberForm.NotANumber);
 
     private int Numbers => forms[(int)NumberForm.Plain..].Sum(tally => tally.Count);
@@ -45,7 +51,7 @@ internal sealed class ColumnProfile(int column, string name, string unit)
     public void Add(RecordReader file)
     {
         var cell = file.ReadableCellAt(column);
-        if (cell.Kind == CellKind.Number && distinctNumbers.Count > ManyNumbers)
+        if (cell.Kind == CellKind.Number && distinctNumbers.Count > ManyNumbers && !cell.IsTooLongForDouble)
         {
             Of(NumberForm.Plain).Add([], file.Line);
             return;
@@ -75,23 +81,35 @@ internal sealed class ColumnProfile(int column, string name, string unit)
     /// <exception cref="InvalidInputException">It is a number column with something else in it.</exception>
     public InputType ChooseType(char? decimalMark, List<string> warnings)
     {
-        var type = IsText ? InputType.Category
-            : Words.Count > 0 ? ChooseAmongWords(warnings)
-            : ChooseAmongNumbers(decimalMark, warnings);
-        return IsTarget && CouldBeLabels(decimalMark) ? InputType.Category : type;
+        var type = ChooseStoredType(decimalMark, warnings);
+        if (type != InputType.Number || !HoldsLongCodes)
+        {
+            return type;
+        }
+
+        warnings.Add($"{Locate(longCodes)} has too many digits for a number, so the column was read as categories.");
+        return InputType.Category;
     }
 
-    /// <summary>As <see cref="ChooseType"/>, but a number column with something else in it is text.</summary>
+    /// <summary>For a file that keeps every digit. A number column with something else in it is text.</summary>
     public InputType ChooseTypeOrText(char? decimalMark, List<string> warnings)
     {
         var misfits = Words.Count == 0 ? Misfits(decimalMark) : HasStrays() ? Words : null;
         if (IsText || misfits is not { Count: > 0 })
         {
-            return ChooseType(decimalMark, warnings);
+            return ChooseStoredType(decimalMark, warnings);
         }
 
         warnings.Add($"{Locate(misfits)} is not a number like the others, so the column was read as text.");
         return InputType.Category;
+    }
+
+    private InputType ChooseStoredType(char? decimalMark, List<string> warnings)
+    {
+        var type = IsText ? InputType.Category
+            : Words.Count > 0 ? ChooseAmongWords(warnings)
+            : ChooseAmongNumbers(decimalMark, warnings);
+        return IsTarget && CouldBeLabels(decimalMark) ? InputType.Category : type;
     }
 
     private void Add(NumberForm form, ReadOnlySpan<char> text, int line)
@@ -108,6 +126,10 @@ internal sealed class ColumnProfile(int column, string name, string unit)
             if (CellText.HasLeadingZero(text))
             {
                 codes.Add(text, line);
+            }
+            else if (IsTooLongForDouble(text.Trim()))
+            {
+                longCodes.Add(text, line);
             }
         }
     }
@@ -166,6 +188,10 @@ internal sealed class ColumnProfile(int column, string name, string unit)
     private string Locate(Tally tally) =>
         $"{char.ToUpperInvariant(unit[0])}{unit[1..]} {tally.FirstLine}, " +
         $"column {UserText.Quote(name)}: {UserText.Quote(tally.First)}";
+
+    private static bool IsTooLongForDouble(ReadOnlySpan<char> text) =>
+        text.Length > DigitsOfADouble && !text[1..].ContainsAnyExceptInRange('0', '9')
+        && Cell.OfPlainNumber(text.ToString()) is { IsTooLongForDouble: true };
 
     // Such as $1,200 or 15%, or an accountant's (12) or 12-.
     private static bool IsAmount(string text) => NumberText.IsNumber(string.Concat(text.TrimEnd('-').Where(

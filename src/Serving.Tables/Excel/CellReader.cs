@@ -31,7 +31,7 @@ internal sealed partial class CellReader(Workbook workbook) : IDisposable
             null or "n" => formats.Read(
                 double.Parse(text, NumberStyles.Float, CultureInfo.InvariantCulture), ParseIndex(style ?? "0")),
             "s" => SharedText(ParseIndex(text)) is { Length: > 0 } shared ? Cell.Of(shared) : default,
-            "str" or "inlineStr" => Cell.Of(Unescape(text)),
+            "str" or "inlineStr" => text is "" ? default : Cell.Of(Unescape(text)),
             "b" => Cell.Of(XmlConvert.ToBoolean(text.ToLowerInvariant())),
             "e" => text == "#N/A" ? default : Cell.Unreadable($"the error {text[..Math.Min(text.Length, 20)]}"),
             "d" => ReadIsoDate(text),

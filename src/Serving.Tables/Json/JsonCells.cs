@@ -79,7 +79,7 @@ public readonly ref struct JsonCells(ReadOnlySpan<byte> body, Batch batch, int m
             case JsonTokenType.String:
                 var length = reader.ValueSpan.Length;
                 var buffer = length <= LongestStackText ? stackalloc char[length] : new char[length];
-                batch.SetText(row, field, Decode(reader, buffer));
+                batch.SetPresentText(row, field, Decode(reader, buffer));
                 break;
             case JsonTokenType.True or JsonTokenType.False:
                 batch.SetBoolean(row, field, reader.GetBoolean());

@@ -17,6 +17,10 @@ internal ref struct JsonRows
     private InputSchema names;
     private int objects;
 
+    // Where the rows begin, and their keys once one has turned out to be a respelling of an input's name.
+    private Utf8JsonReader start;
+    private HashSet<string>? givenKeys;
+
     private JsonRows(JsonCells cells, List<int>? listFields = null)
     {
         this.cells = cells;
@@ -63,7 +67,7 @@ internal ref struct JsonRows
 
     private void Read(ref Utf8JsonReader reader, Shape shape)
     {
-        var start = reader;
+        start = reader;
         ReadShape(ref reader, shape);
         if (objects > 0 && Array.Exists(keys, key => key.Count == 0))
         {
@@ -73,7 +77,8 @@ internal ref struct JsonRows
             cells.Batch.WarnOfBinding(given);
             objects = 0;
             Array.Clear(keys);
-            ReadShape(ref start, shape);
+            var again = start;
+            ReadShape(ref again, shape);
         }
 
         WarnOfAbsentKeys();
@@ -169,7 +174,7 @@ internal ref struct JsonRows
         var likely = 0;
         while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
         {
-            var field = JsonCells.FindField(reader, names, likely);
+            var field = FindField(reader, likely);
             reader.Read();
             if (field < 0)
             {
@@ -189,6 +194,19 @@ internal ref struct JsonRows
 
             likely = field + 1;
         }
+    }
+
+    // A key that only fits an input's name gives way to a key that is that name.
+    private int FindField(scoped in Utf8JsonReader reader, int likely)
+    {
+        var field = JsonCells.FindField(reader, names, likely);
+        if (field < 0 || !names.UnderscoresMatchSpaces || reader.ValueTextEquals(names.Fields[field].Name))
+        {
+            return field;
+        }
+
+        givenKeys ??= [.. JsonLookahead.KeysIn(start)];
+        return givenKeys.Contains(names.Fields[field].Name) ? -1 : field;
     }
 
     private readonly void CountKey(int field, int? row)

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using Serving.Inference;
 using Serving.Inference.Columns;
@@ -174,6 +175,7 @@ internal static class JsonShapes
             names.Add(JsonCells.Text(columns));
         }
 
+        CollectionsMarshal.AsSpan(fields).Fill(-1);
         foreach (var (field, position) in schema.Bind(names).Index())
         {
             fields[position] = field;

@@ -75,7 +75,7 @@ public sealed class BatchTests
     [InlineData("7", Unseen)]
     [InlineData("3.0", 1)]
     [InlineData("03", Unseen)]
-    [InlineData("250.10", Unseen)]
+    [InlineData("250.10", 2)]
     [InlineData("TRUE", 3)]
     [InlineData("NA", 4)]
     [InlineData("café", Unseen)]

@@ -13,7 +13,8 @@ internal sealed class GraphInputs(Columns columns)
     private bool isPositional;
 
     /// <summary>Complete once every operator has been converted.</summary>
-    public InputSchema Schema() => new(added.Select(input => input.Field), isPositional);
+    public InputSchema Schema() =>
+        new(added.Select(input => input.Field), isPositional) { UnderscoresMatchSpaces = !isPositional };
 
     public List<(string Name, Tensor? Tensor)> Add(
         ValueInfoProto[] inputs, ILookup<string, NodeProto> readers, Refusals refusals)

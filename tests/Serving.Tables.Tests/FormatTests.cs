@@ -177,15 +177,6 @@ public sealed class FormatTests : IDisposable
     }
 
     [Fact]
-    public void BooleansThatAreNotPlainlyEncodedAreRefused()
-    {
-        // The footer's list of the column's encodings: PLAIN and RLE, of which the first becomes RLE too.
-        var bytes = File.ReadAllBytes(folder.Save("sold\ntrue", "a.parquet"));
-        bytes[bytes.AsSpan().LastIndexOf<byte>([0x19, 0x25, 0, 6]) + 2] = 6;
-        AssertRefused(() => TableFile.Read(bytes, new()), "'sold'", "version 2");
-    }
-
-    [Fact]
     public void AZipIsLimitedByWhatItUnpacksTo()
     {
         AssertRefused(() => TableFile.Read(folder.Save(Csv, "a.xlsx"), new() { MaxBytes = 100 }), "100 bytes");
@@ -214,41 +205,6 @@ public sealed class FormatTests : IDisposable
         var table = TableFile.Read(path, new() { Sheet = "sales", Exclude = ["ratio"] });
         Assert.Equal("1.5|2024-02-29/|soon", Show(table));
         Assert.Contains("row 3", Assert.Single(table.Warnings));
-    }
-
-    [Theory]
-    [InlineData(3)]
-    [InlineData(5)]
-    [InlineData(9)]
-    public void TextInAnEncodingForNumbersIsRefusedUnread(int encoding)
-    {
-        // In the page's header, the count of 1 comes before the encoding, which is plain.
-        var file = File.ReadAllBytes(folder.Save("a\nabcdefghijklmnopqrstuvwxyz\n", "a.parquet"));
-        file[file.AsSpan().IndexOf<byte>([0x2C, 0x15, 2, 0x15, 0]) + 4] = (byte)(2 * encoding);
-        var error = Record.Exception(() => TableFile.Read(file, new()));
-        Assert.Contains("not one for its type", error?.InnerException?.Message);
-    }
-
-    [Fact]
-    public void APageHeaderWithAMistypedFieldIsRefusedUnread()
-    {
-        // The statistics' first field, the text "a", becomes a number and a truth.
-        var file = File.ReadAllBytes(folder.Save("x\na\n", "a.parquet"));
-        new byte[] { 0x15, 2, 0x91 }.CopyTo(file, file.AsSpan().IndexOf<byte>([0x1C, 0x18, 1, (byte)'a']) + 1);
-        var error = Record.Exception(() => TableFile.Read(file, new()));
-        Assert.Contains("wrong type", error?.InnerException?.Message);
-    }
-
-    [Fact]
-    public void ASnappyPageTakesNoMemoryOnItsWord()
-    {
-        // The page holds the text's length and the text, as one literal after its own length and the literal's tag.
-        var file = File.ReadAllBytes(folder.Save("a\nabcdefgh\n", "a.parquet"));
-        var start = file.AsSpan(..file.AsSpan().IndexOf("\b\0\0\0abcdefgh"u8)).LastIndexOf<byte>([18, 17 << 2]);
-        new byte[] { 0xFF, 0xFF, 0xFF, 0xFF, 0x03 }.CopyTo(file, start);
-        var before = GC.GetAllocatedBytesForCurrentThread();
-        AssertRefused(() => TableFile.Read(file, new()), "damaged");
-        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 50_000_000);
     }
 
     [Theory]

@@ -5,6 +5,7 @@ using Serving.Inference;
 using Serving.Inference.Columns;
 using Serving.Tables.Csv;
 using Serving.Tables.Json;
+using Serving.Tables.Tests.Parquet;
 using static Serving.Tables.Tests.Samples;
 
 namespace Serving.Tables.Tests;
@@ -44,6 +45,11 @@ public sealed class ReaderFuzzTests : IDisposable
         ParquetOf(CompressionMethod.Gzip),
         ParquetOf(CompressionMethod.Zstd),
         ParquetOf(CompressionMethod.Lz4Raw));
+
+    [Fact]
+    public void ParquetFilesOfOtherWriters() => new Fuzzer(1000, Mutations.Bytes).Run<InvalidInputException>(
+        [.. WrittenFileTests.SamplePaths.Select(File.ReadAllBytes)],
+        content => TableFile.Read(content, new() { Exclude = ["list"] }));
 
     [Fact]
     public void Zips() => FuzzFiles(

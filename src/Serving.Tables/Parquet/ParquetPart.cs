@@ -1,47 +1,45 @@
-using Parquet;
-using Parquet.Schema;
-using Serving.Common;
+using Serving.Common.Parquet;
 using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Tables.Records;
 
 namespace Serving.Tables.Parquet;
 
-/// <summary>One open Parquet file, which loads a column of a row group at a time.</summary>
+/// <summary>One pass over the rows of one Parquet file. It reads only the columns that are asked for.</summary>
 internal sealed class ParquetPart : IDisposable
 {
     private readonly ParquetLocation location;
     private readonly Stream source;
-    private readonly ParquetReader reader;
-    private readonly List<ThriftStruct> schema = [];
+    private readonly IEnumerator<RowGroup> groups;
+    private readonly ParquetColumn[] columns;
+    private long groupSize;
+    private long rowInGroup;
 
     public ParquetPart(ParquetLocation location)
     {
         this.location = location;
-        source = Guard(location.Open);
+        source = location.Open();
         try
         {
             RequireStart(source, location.Name);
-            reader = Guard(() =>
-            {
-                var checkedFile = ParquetGuard.OpenPhysical(source, out var footer);
-                schema.AddRange(footer.Structs(2));
-                var options = new ParquetOptions { TreatByteArrayAsString = false };
-                return ParquetReader.CreateAsync(checkedFile, options).GetAwaiter().GetResult();
-            });
-            Names = Guard(() => reader.Schema.Fields.Select(field => field.Name).ToArray());
-            GroupSizes = Guard(CountRows);
+            var file = new ParquetFile(source);
+            columns = [.. file.Fields.Where(field => field.Parent is null).Select(field => new ParquetColumn(field))];
+            Names = Array.ConvertAll(columns, column => column.Name);
+            groups = file.RowGroups.GetEnumerator();
         }
-        catch
+        catch (Exception error)
         {
             Dispose();
+            if (IsFault(error))
+            {
+                throw Refusal(error);
+            }
+
             throw;
         }
     }
 
     public string[] Names { get; }
-
-    public int[] GroupSizes { get; }
 
     // The first page or the footer follows, which sets it apart from a CSV with a column named PAR1.
     public static bool IsStart(ReadOnlySpan<byte> start) =>
@@ -60,8 +58,40 @@ internal sealed class ParquetPart : IDisposable
         file.Position = 0;
     }
 
-    /// <summary>The cell of each row in a row group.</summary>
-    public Func<int, Cell> Load(int group, int column) => Guard(() => LoadUnguarded(group, column), Names[column]);
+    public bool MoveNext()
+    {
+        try
+        {
+            for (rowInGroup++; rowInGroup >= groupSize; rowInGroup = 0)
+            {
+                if (!groups.MoveNext())
+                {
+                    return false;
+                }
+
+                groupSize = groups.Current.RowCount;
+                Array.ForEach(columns, column => column.Start(groups.Current));
+            }
+
+            return true;
+        }
+        catch (Exception error) when (IsFault(error))
+        {
+            throw Refusal(error);
+        }
+    }
+
+    public Cell CellAt(int column)
+    {
+        try
+        {
+            return columns[column].CellAt(rowInGroup);
+        }
+        catch (Exception error) when (IsFault(error))
+        {
+            throw Refusal(error, $" in column {UserText.Quote(Names[column])}");
+        }
+    }
 
     public void Dispose()
     {
@@ -71,46 +101,15 @@ internal sealed class ParquetPart : IDisposable
         }
     }
 
-    private Func<int, Cell> LoadUnguarded(int group, int column)
+    private static bool IsFault(Exception error) => error is InvalidDataException or NotSupportedException;
+
+    private InvalidInputException Refusal(Exception error, string place = "")
     {
-        if (reader.Schema.Fields[column] is not DataField { IsArray: false } field)
-        {
-            return _ => Cell.Unreadable("nested values");
-        }
-
-        using var rows = reader.OpenRowGroupReader(group);
-        var element = schema[reader.Metadata!.Schema.FindIndex(other => ReferenceEquals(other, field.SchemaElement))];
-        return ParquetColumn.Load(rows, field, new ParquetType(element));
-    }
-
-    private int[] CountRows()
-    {
-        var groups = reader.Metadata!.RowGroups;
-        Damage.Unless(groups.Sum(group => group.NumRows) == reader.Metadata.NumRows, "The row counts differ.");
-        foreach (var group in groups)
-        {
-            var values = group.Columns.Min(chunk => chunk.MetaData!.NumValues);
-            Damage.Unless(group.NumRows >= 0 && group.NumRows <= values, "A column is short.");
-        }
-
-        return [.. groups.Select(group => (int)group.NumRows)];
-    }
-
-    // Parquet.Net answers damage with exceptions of every kind.
-    private T Guard<T>(Func<T> read, string? column = null)
-    {
-        try
-        {
-            return read();
-        }
-        catch (Exception error) when (error is not InvalidInputException)
-        {
-            var name = location.Name == "" ? "" : $" {UserText.Quote(location.Name)}";
-            var place = column is null ? "" : $", in column {UserText.Quote(column)}";
-            throw new InvalidInputException(
-                $"The Parquet file{name} is damaged, cut short, or encoded in a way that is not supported{place}. " +
-                "Copy it again, or write it with default settings.",
-                error);
-        }
+        var subject = location.Name == "" ? "The Parquet file" : $"The Parquet file {UserText.Quote(location.Name)}";
+        return new(
+            error is NotSupportedException
+                ? $"{subject} has {error.Message}{place}, which cannot be read. Write it with other settings."
+                : $"{subject} is damaged or cut short{place}. {error.Message} Copy or write it again.",
+            error);
     }
 }

@@ -8,13 +8,12 @@ namespace Serving.Tables.Parquet;
 internal sealed class ParquetRecords(
     List<ParquetLocation> locations, List<Dictionary<string, Cell>> partitions, string[] names) : RecordReader
 {
-    private readonly Func<int, Cell>?[] columns = new Func<int, Cell>?[names.Length];
     private readonly HashSet<string> lacking = [];
     private ParquetPart? part;
     private int partIndex = -1;
-    private int group;
-    private int groupSize;
-    private int rowInGroup;
+
+    // Where the current file has each of the columns, or -1.
+    private int[] columnsInPart = [];
     private int row;
 
     public override string[] Names => names;
@@ -31,19 +30,22 @@ internal sealed class ParquetRecords(
 
     public override bool MoveNext()
     {
-        for (rowInGroup++; rowInGroup >= groupSize; rowInGroup = 0)
+        while (part?.MoveNext() != true)
         {
-            if (!MoveToNextGroup())
+            if (partIndex + 1 == locations.Count)
             {
                 return false;
             }
+
+            OpenNextPart();
         }
 
         row++;
         return true;
     }
 
-    public override Cell CellAt(int column) => (columns[column] ??= Load(names[column]))(rowInGroup);
+    public override Cell CellAt(int column) =>
+        columnsInPart[column] is >= 0 and var inPart ? part!.CellAt(inPart) : FromFolder(names[column]);
 
     public override void Dispose() => part?.Dispose();
 
@@ -55,36 +57,21 @@ internal sealed class ParquetRecords(
             : part.Names;
     }
 
-    private bool MoveToNextGroup()
+    private void OpenNextPart()
     {
-        for (group++; part is null || group >= part.GroupSizes.Length; group = 0)
-        {
-            if (partIndex + 1 == locations.Count)
-            {
-                return false;
-            }
-
-            part?.Dispose();
-            part = new ParquetPart(locations[++partIndex]);
-        }
-
-        Array.Clear(columns);
-        groupSize = part.GroupSizes[group];
-        return true;
+        part?.Dispose();
+        part = new ParquetPart(locations[++partIndex]);
+        var places = part.Names.Index().ToLookup(column => column.Item, column => column.Index);
+        columnsInPart = Array.ConvertAll(names, name => places[name].FirstOrDefault(-1));
     }
 
-    private Func<int, Cell> Load(string name)
+    private Cell FromFolder(string name)
     {
-        if (Array.IndexOf(part!.Names, name) is >= 0 and var column)
-        {
-            return part.Load(group, column);
-        }
-
         if (!partitions[partIndex].TryGetValue(name, out var value) && lacking.Add(name))
         {
             Warnings.Add($"Some of the files lack the column {UserText.Quote(name)}, so it is missing in their rows.");
         }
 
-        return _ => value;
+        return value;
     }
 }

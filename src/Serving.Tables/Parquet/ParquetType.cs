@@ -3,9 +3,8 @@ using System.Globalization;
 using System.Numerics;
 using System.Text;
 using System.Text.Unicode;
-using Serving.Common;
+using Serving.Common.Parquet;
 using Serving.Tables.Records;
-using ConvertedType = Parquet.Meta.ConvertedType;
 
 namespace Serving.Tables.Parquet;
 
@@ -18,67 +17,116 @@ internal sealed class ParquetType
     private const int MostDecimalBytes = 128;
     private const int MostScale = 300;
     private const long NanosecondsPerDay = TimeSpan.TicksPerDay * TimeSpan.NanosecondsPerTick;
+    private const long JulianDayOf1970 = 2_440_588;
 
-    private readonly int? scale;
+    private readonly PhysicalType physical;
+    private readonly long? scale;
     private readonly long? nanosecondsPerUnit;
     private readonly bool isTimeOfDay;
     private readonly bool isUtc;
     private readonly bool isUuid;
     private readonly bool isHalf;
-    private readonly bool isInterval;
+    private readonly bool isBinary;
+    private readonly bool isUnsigned;
 
-    public ParquetType(ThriftStruct element)
+    public ParquetType(ParquetField leaf)
     {
+        var element = leaf.Element;
+        physical = leaf.Type!.Value;
         var converted = (ConvertedType?)element.Integer(6);
         var logical = element.Struct(10);
         var clock = logical?.Struct(7) ?? logical?.Struct(8);
-        scale = (int?)(logical?.Struct(5)?.Integer(1)
-            ?? (converted == ConvertedType.DECIMAL ? element.Integer(7) ?? 0 : null));
+        scale = logical?.Struct(5)?.Count(1) ?? (converted == ConvertedType.Decimal ? element.Integer(7) ?? 0 : null);
         nanosecondsPerUnit = clock?.Struct(2) is { } unit
             ? unit.Struct(1) is not null ? 1_000_000 : unit.Struct(2) is not null ? 1000 : 1
             : converted switch
             {
-                ConvertedType.TIME_MILLIS or ConvertedType.TIMESTAMP_MILLIS => 1_000_000,
-                ConvertedType.TIME_MICROS or ConvertedType.TIMESTAMP_MICROS => 1000,
-                _ => converted == ConvertedType.DATE || logical?.Struct(6) is not null ? NanosecondsPerDay : null,
+                ConvertedType.TimeMillis or ConvertedType.TimestampMillis => 1_000_000,
+                ConvertedType.TimeMicros or ConvertedType.TimestampMicros => 1000,
+                _ => converted == ConvertedType.Date || logical?.Struct(6) is not null ? NanosecondsPerDay : null,
             };
         isTimeOfDay = logical?.Struct(7) is not null
-            || converted is ConvertedType.TIME_MILLIS or ConvertedType.TIME_MICROS;
-        isUtc = clock?.IsTrue(1) ?? converted is ConvertedType.TIMESTAMP_MILLIS or ConvertedType.TIMESTAMP_MICROS;
+            || converted is ConvertedType.TimeMillis or ConvertedType.TimeMicros;
+        isUtc = physical == PhysicalType.Int96
+            || (clock?.Boolean(1) ?? converted is ConvertedType.TimestampMillis or ConvertedType.TimestampMicros);
         isUuid = logical?.Struct(14) is not null;
         isHalf = logical?.Struct(15) is not null;
-        isInterval = converted == ConvertedType.INTERVAL;
-        IsUnsigned = logical?.Struct(10)?.IsTrue(2) == false
-            || converted is >= ConvertedType.UINT_8 and <= ConvertedType.UINT_64;
+        isBinary = converted is ConvertedType.Interval or ConvertedType.Bson
+            || (logical?.Struct(13) ?? logical?.Struct(17) ?? logical?.Struct(18)) is not null;
+        isUnsigned = logical?.Struct(10)?.Boolean(2) == false
+            || converted is >= ConvertedType.UInt8 and <= ConvertedType.UInt64;
     }
 
-    public bool IsUnsigned { get; }
+    private enum ConvertedType : long
+    {
+        Decimal = 5,
+        Date = 6,
+        TimeMillis = 7,
+        TimeMicros = 8,
+        TimestampMillis = 9,
+        TimestampMicros = 10,
+        UInt8 = 11,
+        UInt64 = 14,
+        Bson = 20,
+        Interval = 21,
+    }
 
-    public Cell Read(long value) => scale is { } places ? ReadDecimal(value, places)
+    public Cell Read(ReadOnlySpan<byte> value) => physical switch
+    {
+        PhysicalType.Boolean => Cell.Of(value[0] == 1),
+        PhysicalType.Float => Cell.Of((double)BinaryPrimitives.ReadSingleLittleEndian(value)),
+        PhysicalType.Double => Cell.Of(BinaryPrimitives.ReadDoubleLittleEndian(value)),
+        PhysicalType.Int32 when isUnsigned => ReadInteger(BinaryPrimitives.ReadUInt32LittleEndian(value)),
+        PhysicalType.Int32 => ReadInteger(BinaryPrimitives.ReadInt32LittleEndian(value)),
+        PhysicalType.Int64 => ReadInteger(BinaryPrimitives.ReadInt64LittleEndian(value)),
+
+        // Spark's instant: the nanoseconds of the day, and then its Julian day.
+        PhysicalType.Int96 => ReadTime(BinaryPrimitives.ReadInt64LittleEndian(value)
+            + ((Int128)(BinaryPrimitives.ReadInt32LittleEndian(value[8..]) - JulianDayOf1970) * NanosecondsPerDay)),
+        _ => ReadBytes(value),
+    };
+
+    private Cell ReadInteger(long value) => scale is { } places ? ReadDecimal(value, places)
+        : nanosecondsPerUnit is { } step && isTimeOfDay ? ReadTimeOfDay((Int128)value * step)
         : nanosecondsPerUnit is { } unit ? ReadTime((Int128)value * unit)
-        : IsUnsigned && value < 0 ? ReadDecimal((ulong)value, 0)
+        : isUnsigned && value < 0 ? ReadDecimal((ulong)value, 0)
         : Cell.Of(value);
 
-    public Cell Read(ReadOnlySpan<byte> bytes) => bytes.Length switch
+    private Cell ReadBytes(ReadOnlySpan<byte> bytes) => bytes.Length switch
     {
         <= MostDecimalBytes when scale is { } places => ReadDecimal(new BigInteger(bytes, isBigEndian: true), places),
         16 when isUuid => Cell.Of(new Guid(bytes, bigEndian: true).ToString()),
         2 when isHalf => Cell.Of((double)BinaryPrimitives.ReadHalfLittleEndian(bytes)),
-        _ when scale is null && !isInterval && Utf8.IsValid(bytes) => Cell.Of(Encoding.UTF8.GetString(bytes)),
+        _ when scale is null && !isBinary && Utf8.IsValid(bytes) => Cell.Of(Encoding.UTF8.GetString(bytes)),
         _ => Cell.Unreadable("binary data"),
     };
 
     // By way of text, which rounds correctly and keeps every digit.
-    private static Cell ReadDecimal(BigInteger unscaled, int places)
+    private static Cell ReadDecimal(BigInteger unscaled, long scale)
     {
-        if (places is < 0 or > MostScale)
+        if (scale is < 0 or > MostScale)
         {
             return Cell.Unreadable("a decimal with an invalid scale");
         }
 
+        var places = (int)scale;
         var digits = BigInteger.Abs(unscaled).ToString(CultureInfo.InvariantCulture).PadLeft(places + 1, '0');
         var text = places == 0 ? digits : digits.Insert(digits.Length - places, ".");
         return Cell.OfPlainNumber(unscaled.Sign < 0 ? "-" + text : text)!.Value;
+    }
+
+    private static Cell ReadTimeOfDay(Int128 nanoseconds)
+    {
+        if (nanoseconds < 0 || nanoseconds > NanosecondsPerDay)
+        {
+            return Cell.Unreadable("a time that is out of range");
+        }
+
+        var (ticks, rest) = Math.DivRem((long)nanoseconds, TimeSpan.NanosecondsPerTick);
+        var time = new TimeSpan(ticks);
+        return rest == 0
+            ? Cell.Of(time)
+            : Cell.Of(string.Create(CultureInfo.InvariantCulture, $@"{time:hh\:mm\:ss\.fffffff}{rest:D2}"));
     }
 
     private Cell ReadTime(Int128 nanoseconds)
@@ -91,6 +139,6 @@ internal sealed class ParquetType
         }
 
         var time = new DateTime((long)ticks, isUtc ? DateTimeKind.Utc : DateTimeKind.Unspecified);
-        return isTimeOfDay ? Cell.Of(time.TimeOfDay) : Cell.Of(time, (long)rest);
+        return Cell.Of(time, (long)rest);
     }
 }

@@ -1,6 +1,7 @@
-using Parquet;
-using Parquet.Schema;
+using System.Buffers.Binary;
+using System.Text;
 using Serving.Common;
+using Serving.Common.Parquet;
 using Serving.Formats.Sources;
 using Serving.Inference;
 using Serving.Inference.Schema;
@@ -14,11 +15,16 @@ namespace Serving.Formats.Spark.Storage;
 internal sealed class ParquetTable
 {
     private const int MostValues = 100_000_000;
+    private const int LongestName = 1000;
+
+    // Runs of equal values take next to no space, but no model is made of them alone.
+    private const long MostValuesInByte = 1000;
 
     private static readonly string[] Wrappers = ["list", "element", "key_value", "map", "bag", "array"];
 
     private readonly Dictionary<string, Column> columns = [];
     private long valueCount;
+    private long textBytes;
 
     public ParquetTable(ModelFolder folder)
     {
@@ -71,36 +77,64 @@ internal sealed class ParquetTable
     {
         try
         {
-            // The bytes are in memory, so nothing waits.
-            AppendAsync(content).GetAwaiter().GetResult();
+            Append(new ParquetFile(new MemoryStream(content)));
         }
-        catch (Exception error) when (error is not InvalidModelException)
+        catch (Exception error) when (error is InvalidDataException or NotSupportedException or InvalidInputException)
         {
-            // Parquet.Net answers damage with exceptions of every kind.
-            throw new InvalidDataException($"{UserText.Quote(path)} cannot be read as Parquet.", error);
+            var cause = error is NotSupportedException ? $"It has {error.Message}." : error.Message;
+            throw new InvalidDataException($"{UserText.Quote(path)} cannot be read as Parquet. {cause}", error);
         }
     }
 
-    private async Task AppendAsync(byte[] content)
+    private void Append(ParquetFile file)
     {
-        using var stream = ParquetGuard.Open(content);
-        await using var reader = await ParquetReader.CreateAsync(stream);
-        for (var index = 0; index < reader.RowGroupCount; index++)
+        var mostValues = Math.Min(MostValues, valueCount + (MostValuesInByte * file.Length));
+        foreach (var group in file.RowGroups)
         {
-            using var rows = reader.OpenRowGroupReader(index);
-            foreach (var field in reader.Schema.DataFields)
+            foreach (var leaf in file.Leaves)
             {
-                var count = rows.GetMetadata(field)!.MetaData!.NumValues;
-                valueCount += count;
-                Damage.Unless(valueCount <= MostValues, "It has too many values.");
-                await ColumnOf(field).AppendAsync(rows, field, (int)count);
+                var reader = group.Open(leaf);
+                Damage.Unless(reader.Count <= mostValues - valueCount, "It has too many values.");
+                valueCount += reader.Count;
+                Append(reader, leaf);
             }
         }
     }
 
-    private Column ColumnOf(DataField field)
+    private void Append(ColumnReader reader, ParquetField leaf)
     {
-        var name = string.Join('.', field.Path.ToList().Where((part, depth) => depth == 0 || !Wrappers.Contains(part)));
+        var column = ColumnOf(leaf);
+        for (var entry = 0; entry < reader.Count; entry++)
+        {
+            var isPresent = reader.Read(out var value);
+            column.Entries.Add(((byte)reader.Repetition, isPresent));
+            if (isPresent && leaf.Type == PhysicalType.ByteArray)
+            {
+                textBytes += value.Length;
+                Limits.UnpackedBytes.RequireOfInput(textBytes, "Its text");
+                column.Texts.Add(Encoding.UTF8.GetString(value));
+            }
+            else if (isPresent)
+            {
+                column.Numbers.Add(NumberOf(value, leaf));
+            }
+        }
+    }
+
+    private static double NumberOf(ReadOnlySpan<byte> value, ParquetField leaf) => leaf.Type switch
+    {
+        PhysicalType.Boolean => value[0],
+        PhysicalType.Int32 => BinaryPrimitives.ReadInt32LittleEndian(value),
+        PhysicalType.Int64 => BinaryPrimitives.ReadInt64LittleEndian(value),
+        PhysicalType.Float => BinaryPrimitives.ReadSingleLittleEndian(value),
+        PhysicalType.Double => BinaryPrimitives.ReadDoubleLittleEndian(value),
+        _ => throw new InvalidDataException("A column has a type that no model uses."),
+    };
+
+    private Column ColumnOf(ParquetField leaf)
+    {
+        Damage.Unless(leaf.Path.Sum(part => (long)part.Length) <= LongestName, "A column's name is too long.");
+        var name = string.Join('.', leaf.Path.Where((part, depth) => depth == 0 || !Wrappers.Contains(part)));
         return columns.TryGetValue(name, out var column) ? column : columns[name] = new Column();
     }
 
@@ -111,42 +145,5 @@ internal sealed class ParquetTable
         public List<double> Numbers { get; } = [];
 
         public List<string> Texts { get; } = [];
-
-        public async Task AppendAsync(ParquetRowGroupReader rows, DataField field, int count)
-        {
-            var (definitions, repetitions) = (new int[count], new int[count]);
-            async Task<IEnumerable<T>> Read<T>()
-                where T : struct
-            {
-                var values = new T[count];
-                await rows.ReadRawAsync<T>(field, values, definitions, repetitions);
-                var present = definitions.Select(level => level == field.MaxDefinitionLevel).ToArray();
-                Entries.AddRange(repetitions.Zip(present, (level, isPresent) => ((byte)level, isPresent)));
-                return values.Take(present.Count(isPresent => isPresent));
-            }
-
-            switch (Type.GetTypeCode(field.ClrType))
-            {
-                case TypeCode.Double:
-                    Numbers.AddRange(await Read<double>());
-                    break;
-                case TypeCode.Int64:
-                    Numbers.AddRange((await Read<long>()).Select(Convert.ToDouble));
-                    break;
-                case TypeCode.Int32:
-                    Numbers.AddRange((await Read<int>()).Select(Convert.ToDouble));
-                    break;
-                case TypeCode.SByte:
-                    Numbers.AddRange((await Read<sbyte>()).Select(Convert.ToDouble));
-                    break;
-                case TypeCode.Boolean:
-                    Numbers.AddRange((await Read<bool>()).Select(Convert.ToDouble));
-                    break;
-                default:
-                    var texts = await Read<ReadOnlyMemory<char>>();
-                    Texts.AddRange(texts.Select(text => text.ToString()));
-                    break;
-            }
-        }
     }
 }

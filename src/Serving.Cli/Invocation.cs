@@ -50,6 +50,8 @@ internal sealed class Invocation(ParseResult parsed, CancellationToken cancellat
 
     public T? Get<T>(Option<T> option) => parsed.GetValue(option);
 
+    public bool IsGiven(Option option) => parsed.GetResult(option) is { Implicit: false };
+
     public T Get<T>(Argument<T> argument) => parsed.GetValue(argument)!;
 
     /// <summary>The items of an option that may be repeated, or given as <c>A,B</c>.</summary>

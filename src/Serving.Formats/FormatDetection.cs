@@ -16,49 +16,53 @@ internal static class FormatDetection
     private const string Known =
         "Serving reads Spark ML, PMML, XGBoost, LightGBM, ONNX-ML and MLflow models, and its own model files.";
 
-    /// <summary>Imports a file, which may be a zip of a folder, or gzipped.</summary>
-    public static ImportedModel Import(byte[] content) =>
-        Unpacker.IsZip(content) ? Import(ModelFolder.FromZip(content)) : ImportFile(content);
+    private const string CatBoostAdvice =
+        "This is a CatBoost model in JSON, which Serving does not read. Save it with format='onnx'.";
 
-    public static ImportedModel Import(ModelFolder folder)
+    /// <summary>Imports a file, which may be a zip of a folder, or gzipped.</summary>
+    public static ImportedModel Import(byte[] content, ImportContext context) =>
+        Unpacker.IsZip(content) ? Import(ModelFolder.FromZip(content), context) : ImportFile(content, context);
+
+    public static ImportedModel Import(ModelFolder folder, ImportContext context)
     {
         // A manifest says which of the files is the model.
         if (MlflowImporter.Recognises(folder))
         {
-            return MlflowImporter.Import(folder);
+            return MlflowImporter.Import(folder, context);
         }
 
         if (folder.Contains(ModelImporter.BundledModel))
         {
-            return ImportFile(folder.Read(ModelImporter.BundledModel));
+            return ImportFile(folder.Read(ModelImporter.BundledModel), context);
         }
 
         if (SparkImporter.Recognises(folder))
         {
-            return SparkImporter.Import(folder);
+            return SparkImporter.Import(folder, context);
         }
 
         // A zip usually wraps its content in one folder.
         if (folder.Folders.ToList() is [var only] && folder.Folder(only) is var inner
             && inner.Files.Count == folder.Files.Count)
         {
-            return Import(inner);
+            return Import(inner, context);
         }
 
         return folder.Files.Count == 1
-            ? ImportFile(folder.Read(folder.Files.Single()))
+            ? ImportFile(folder.Read(folder.Files.Single()), context)
             : throw new InvalidModelException($"The folder or zip holds no model that can be recognised. {Known}");
     }
 
-    public static ImportedModel ImportFile(byte[] content)
+    public static ImportedModel ImportFile(byte[] content, ImportContext context)
     {
         content = Unpacker.IsGzip(content) ? Unpacker.Gunzip(content) : content;
         return content switch
         {
             [] => throw new InvalidModelException("The model file is empty."),
             _ when ModelFile.IsModelFile(content) => new ImportedModel(ModelFile.Read(content), "Serving"),
-            _ when LightGbmText.Recognises(content) => LightGbmImporter.Import(content),
-            _ when XGBoostImporter.Recognises(content) => XGBoostImporter.Import(content),
+            _ when LightGbmText.Recognises(content) => LightGbmImporter.Import(content, context),
+            _ when IsCatBoostJson(content) => throw new InvalidModelException(CatBoostAdvice),
+            _ when XGBoostImporter.Recognises(content) => XGBoostImporter.Import(content, context),
             _ when XGBoostImporter.IsDump(content) => throw new InvalidModelException(XGBoostImporter.DumpAdvice),
             _ when OnnxImporter.Recognises(content) => OnnxImporter.Import(content),
             _ when Pickles.Recognises(content) => throw new InvalidModelException(Pickles.Advice),
@@ -66,4 +70,8 @@ internal static class FormatDetection
             _ => throw new InvalidModelException($"The file is not a model that can be recognised. {Known}"),
         };
     }
+
+    private static bool IsCatBoostJson(ReadOnlySpan<byte> content) =>
+        content.TrimStart(" \t\r\n"u8) is [(byte)'{', ..] && content.IndexOf("\"features_info\""u8) > 0
+        && content.IndexOf("\"gradient_booster\""u8) < 0;
 }

@@ -3,11 +3,14 @@ using Serving.Inference.Schema;
 
 namespace Serving.Formats;
 
-/// <summary>What a classifier's file does not say, or says otherwise than its user wants.</summary>
+/// <summary>What a model's file does not say, or says otherwise than its user wants.</summary>
 public sealed record ImportOptions
 {
     /// <summary>Names for the classes, in the model's own order.</summary>
     public IReadOnlyList<string> Labels { get; init; } = [];
+
+    /// <summary>Names for the outputs, in the model's own order.</summary>
+    public IReadOnlyList<string> Targets { get; init; } = [];
 
     /// <summary>The probability from which the second of two classes is predicted.</summary>
     public double? Threshold { get; init; }
@@ -15,11 +18,43 @@ public sealed record ImportOptions
     /// <summary>The class that <see cref="Threshold"/> applies to, if not the second.</summary>
     public string? PositiveClass { get; init; }
 
+    /// <summary>The columns that LightGBM's lists of pandas categories belong to.</summary>
+    public IReadOnlyList<string> CategoryColumns { get; init; } = [];
+
+    /// <summary>The number that XGBoost was told stands for a missing value.</summary>
+    public double? Missing { get; init; }
+
+    /// <summary>Names or patterns of the columns that were 32-bit floats in training.</summary>
+    public IReadOnlyList<string> Floats { get; init; } = [];
+
+    /// <summary>Names or patterns of the columns that had an integer type in Spark.</summary>
+    public IReadOnlyList<string> Integers { get; init; } = [];
+
     internal Model ApplyTo(Model model)
     {
-        var output = WithThreshold(WithLabels(model.Output));
-        return ReferenceEquals(output, model.Output) ? model : model.With(output);
+        InputPreparation.Find(model.Schema, Integers, ImportFlag.Integers);
+        model = WithFloats(model);
+        if (Targets.Count > 0 && (Targets.Count != model.Outputs.Count || Targets.Distinct().Count() < Targets.Count))
+        {
+            throw new InvalidInputException(
+                $"The model has {UserText.Count(model.Outputs.Count, "output")}, so {ImportFlag.Targets} needs that " +
+                $"many different names, not {UserText.List(Targets)}.");
+        }
+
+        var outputs = model.Outputs.Select((output, index) => WithThreshold(WithLabels(WithTarget(output, index))));
+        var changed = new ModelOutputs(outputs);
+        return changed.SequenceEqual(model.Outputs) ? model : model.With(changed);
     }
+
+    private Model WithFloats(Model model)
+    {
+        var floats = InputPreparation.Find(model.Schema, Floats, ImportFlag.Floats);
+        var fields = model.Schema.Fields.Select((field, index) => (field, floats.Contains(index)));
+        return floats.Count == 0 ? model : InputPreparation.Replace(model, [.. fields], model.Schema.IsPositional);
+    }
+
+    private ModelOutput WithTarget(ModelOutput output, int index) =>
+        Targets.Count == 0 ? output : output with { Target = Targets[index] };
 
     private ModelOutput WithLabels(ModelOutput output)
     {

@@ -2,6 +2,7 @@ using System.IO.Compression;
 using Serving.Formats.Sources;
 using Serving.Inference;
 using Serving.Inference.Files;
+using Serving.Inference.Schema;
 
 namespace Serving.Formats;
 
@@ -17,16 +18,13 @@ public static class ModelImporter
     /// <param name="content">A model's file, which may be gzipped, or a zip of its folder.</param>
     /// <exception cref="InvalidModelException">It is no model, is damaged, or cannot be represented.</exception>
     /// <exception cref="InvalidInputException">The options do not fit the model.</exception>
-    public static ImportedModel Import(byte[] content, ImportOptions? options = null)
-    {
-        var imported = FormatDetection.Import(content);
-        return options is null ? imported : imported with { Model = options.ApplyTo(imported.Model) };
-    }
+    public static ImportedModel Import(byte[] content, ImportOptions? options = null) =>
+        Import(context => FormatDetection.Import(content, context), options ?? new());
 
     /// <summary>Imports a folder whose files are kept elsewhere.</summary>
     /// <exception cref="InvalidModelException">It is no model, is damaged, or cannot be represented.</exception>
     public static ImportedModel Import(IEnumerable<StoredFile> files) =>
-        FormatDetection.Import(ModelFolder.FromStored(files));
+        Import(ModelFolder.FromStored(files));
 
     /// <summary>A model's folder as the zip that importing takes. Equal folders give equal bytes.</summary>
     public static byte[] Zip(string directory)
@@ -34,5 +32,37 @@ public static class ModelImporter
         var folder = ModelFolder.FromDirectory(directory);
         Action<Stream> Writer(string path) => content => content.Write(folder.Read(path));
         return FolderZip.Pack(folder.Files.Select(path => (path, Writer(path))), CompressionLevel.Fastest);
+    }
+
+    internal static ImportedModel Import(ModelFolder folder, ImportOptions? options = null) =>
+        Import(context => FormatDetection.Import(folder, context), options ?? new());
+
+    private static ImportedModel Import(Func<ImportContext, ImportedModel> read, ImportOptions options)
+    {
+        var context = new ImportContext(options);
+        var imported = read(context);
+        context.RequireAllHeeded(imported.Format);
+        imported = imported with { Model = options.ApplyTo(imported.Model) };
+        return imported.OpenFlags.Contains(ImportFlag.Floats) && context.DeclaredTypes is null
+            ? WithWordOnFloats(imported, options)
+            : imported;
+    }
+
+    // The library may as well be called with doubles, so evidence of floats in training settles nothing.
+    private static ImportedModel WithWordOnFloats(ImportedModel imported, ImportOptions options)
+    {
+        if (FloatEvidence.Inputs(imported.Model) is [_, ..] suspects)
+        {
+            var warning = $"The model's numbers show that {UserText.List(suspects)} held 32-bit floats in training. " +
+                "Text such as 0.27 is read as a double, which can fall on the other side of a threshold. " +
+                $"If the library is given floats there, name those columns in {ImportFlag.Floats}.";
+            return imported with { Warnings = imported.Warnings.Add(warning) };
+        }
+
+        const string assumption = "The file does not say which columns were 32-bit floats, so all are read as " +
+            $"doubles. {ImportFlag.Floats} names any that were.";
+        return options.Floats.Count > 0
+            ? imported
+            : imported with { Assumptions = imported.Assumptions.Add(assumption) };
     }
 }

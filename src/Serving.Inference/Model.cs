@@ -7,17 +7,23 @@ using Serving.Inference.Trees;
 namespace Serving.Inference;
 
 /// <summary>
-/// Whatever was trained or imported: inputs, steps and an output. The inputs are columns 0, 1, ..., and each step
+/// Whatever was trained or imported: inputs, steps and outputs. The inputs are columns 0, 1, ..., and each step
 /// appends its own columns and reads only earlier ones, so there can be no cycle. Immutable, and valid once built.
 /// </summary>
 public sealed class Model
 {
     /// <exception cref="InvalidModelException">The parts do not fit together, or are too large.</exception>
     public Model(InputSchema schema, IEnumerable<ModelStep> steps, ModelOutput output, Reference? reference = null)
+        : this(schema, steps, new ModelOutputs(output), reference)
+    {
+    }
+
+    /// <exception cref="InvalidModelException">The parts do not fit together, or are too large.</exception>
+    public Model(InputSchema schema, IEnumerable<ModelStep> steps, ModelOutputs outputs, Reference? reference = null)
     {
         Schema = schema;
         Steps = [.. steps];
-        Output = output;
+        Outputs = outputs;
         Reference = reference;
         var trees = Steps.OfType<TreeEnsembleStep>().SelectMany(ensemble => ensemble.Trees);
         Limits.ModelNodes.RequireOfModel(trees.Sum(tree => (long)tree.Nodes.Length));
@@ -33,22 +39,28 @@ public sealed class Model
         }
 
         ModelLimits.Require(ColumnCount, ModelLimits.Columns, "columns");
-        output.Validate(ColumnCount);
-        reference?.Validate(schema, output);
+        outputs.Validate(ColumnCount);
+        reference?.Validate(schema, Output);
     }
 
     public InputSchema Schema { get; }
 
     public ImmutableArray<ModelStep> Steps { get; }
 
-    public ModelOutput Output { get; }
+    public ModelOutputs Outputs { get; }
+
+    /// <summary>The first output, which for most models is the only one.</summary>
+    public ModelOutput Output => Outputs[0];
 
     /// <summary>What its inputs and scores looked like in training, or in a file that it was given.</summary>
     public Reference? Reference { get; }
 
     public int ColumnCount { get; }
 
-    public Model With(Reference reference) => new(Schema, Steps, Output, reference);
+    public Model With(Reference reference) => new(Schema, Steps, Outputs, reference);
 
-    public Model With(ModelOutput output) => new(Schema, Steps, output, Reference);
+    /// <summary>The same model with another first output.</summary>
+    public Model With(ModelOutput output) => With(new ModelOutputs(Outputs.Skip(1).Prepend(output)));
+
+    public Model With(ModelOutputs outputs) => new(Schema, Steps, outputs, Reference);
 }

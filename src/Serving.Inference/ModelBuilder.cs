@@ -6,7 +6,7 @@ namespace Serving.Inference;
 
 /// <summary>
 /// Assembles a model for learners and importers. Inputs and steps may be added in any order, and each returns the
-/// numbers by which later steps name its columns. <see cref="Build"/> renumbers them.
+/// numbers by which later steps name its columns. Building renumbers them.
 /// </summary>
 public sealed class ModelBuilder
 {
@@ -66,11 +66,14 @@ public sealed class ModelBuilder
         [Apply(Operation.Subtract, Constant(1), probability), probability];
 
     /// <summary>Drops the steps that reach neither the output nor a check, and validates the rest.</summary>
-    public Model Build(ModelOutput output)
+    public Model Build(ModelOutput output) => Build(new ModelOutputs(output));
+
+    /// <inheritdoc cref="Build(ModelOutput)"/>
+    public Model Build(ModelOutputs outputs)
     {
-        output.Validate(columnCount);
+        outputs.Validate(columnCount);
         var needed = new bool[columnCount];
-        var keptSteps = FindNeededSteps(output, needed);
+        var keptSteps = FindNeededSteps(outputs, needed);
         var keptInputs = inputs.Where(input => needed[input.Column] || !DropsUnusedInputs).ToList();
 
         var renumbered = new int[columnCount];
@@ -88,14 +91,10 @@ public sealed class ModelBuilder
                 UnderscoresMatchSpaces = UnderscoresMatchSpaces,
             },
             keptSteps.Select(kept => kept.Step with { Inputs = Renumber(kept.Step.Inputs) }),
-            output with
-            {
-                Probabilities = Renumber(output.Probabilities),
-                Prediction = output.Prediction is { } prediction ? renumbered[prediction] : null,
-            });
+            outputs.Renumber(column => renumbered[column]));
     }
 
-    private List<(ModelStep Step, int FirstColumn)> FindNeededSteps(ModelOutput output, bool[] needed)
+    private List<(ModelStep Step, int FirstColumn)> FindNeededSteps(ModelOutputs outputs, bool[] needed)
     {
         void MarkNeeded(IEnumerable<int> columns)
         {
@@ -105,7 +104,7 @@ public sealed class ModelBuilder
             }
         }
 
-        MarkNeeded(output.Columns);
+        MarkNeeded(outputs.SelectMany(output => output.Columns));
         var kept = new List<(ModelStep Step, int FirstColumn)>();
         foreach (var (step, firstColumn) in Enumerable.Reverse(steps))
         {

@@ -1,11 +1,12 @@
 using System.Collections.Immutable;
+using Serving.Inference.Schema;
 
 namespace Serving.Inference;
 
 /// <summary>Which columns hold a model's result, and how a classifier picks its class.</summary>
 public sealed record ModelOutput
 {
-    /// <summary>The name of the column that the model predicts, where its source gives one.</summary>
+    /// <summary>The name of the column that it predicts, where its source gives one. It names the output too.</summary>
     public string Target { get; init; } = "";
 
     /// <summary>The class names; empty for a regression.</summary>
@@ -26,11 +27,15 @@ public sealed record ModelOutput
     /// <summary>When set, this decides: the class is positive where its probability is at least this.</summary>
     public double? Threshold { get; init; }
 
+    /// <summary>The column of an anomaly detector's score.</summary>
+    public int? Score { get; init; }
+
+    /// <summary>For a model with several outputs, the first holds the reply for them all.</summary>
     public MlflowReply MlflowReply { get; init; } = MlflowReply.Default;
 
     public bool IsClassifier => !Labels.IsEmpty;
 
-    internal IEnumerable<int> Columns => Prediction is { } column ? Probabilities.Add(column) : Probabilities;
+    internal IEnumerable<int> Columns => Probabilities.Concat(new[] { Prediction, Score }.OfType<int>());
 
     public static ModelOutput Regression(int column) => new() { Prediction = column };
 
@@ -39,6 +44,18 @@ public sealed record ModelOutput
         ImmutableArray<string> names = [.. labels];
         return new() { Labels = names, Probabilities = [.. probabilities], PositiveClass = names.Length == 2 ? 1 : 0 };
     }
+
+    /// <summary>The class that a text names, however it is spelt (<c>1.0</c> for <c>1</c>), or -1.</summary>
+    public int IndexOfLabel(string text) => Labels.IndexOf(text) is >= 0 and var index
+        ? index
+        : new CategoryIndex(new InputField(Target, InputType.Category) { Categories = Labels }).Find(text);
+
+    internal ModelOutput Renumber(Func<int, int> numberOf) => this with
+    {
+        Probabilities = [.. Probabilities.Select(numberOf)],
+        Prediction = Prediction is { } column ? numberOf(column) : null,
+        Score = Score is { } score ? numberOf(score) : null,
+    };
 
     /// <summary>One row's value or class index, or NaN. Its column c is at <c>cells[c * stride]</c>.</summary>
     internal double Decide(ReadOnlySpan<double> cells, int stride)
@@ -67,7 +84,7 @@ public sealed record ModelOutput
     internal void Validate(int columnCount)
     {
         InvalidModelException.ThrowUnless(
-            Columns.Any() && Columns.All(column => (uint)column < columnCount),
+            (Prediction is not null || !Probabilities.IsEmpty) && Columns.All(column => (uint)column < columnCount),
             "The model's output is not one of its columns.");
         InvalidModelException.ThrowUnless(
             Probabilities.IsEmpty || Probabilities.Length == Labels.Length,

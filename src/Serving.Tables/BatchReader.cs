@@ -38,6 +38,9 @@ public sealed class BatchReader : IDisposable
     /// <summary>The kept cells of the rows that were read last.</summary>
     public KeptColumns Kept { get; }
 
+    /// <summary>The names of all the file's columns.</summary>
+    public IReadOnlyList<string> ColumnNames => file.Names;
+
     /// <summary>Opens a file in any format, a Parquet folder, or standard input for <c>-</c>.</summary>
     /// <param name="keep">Columns whose text goes to <see cref="Kept"/>.</param>
     public static BatchReader Open(
@@ -45,8 +48,9 @@ public sealed class BatchReader : IDisposable
         Open(DataSource.Of(path, options.For(schema)), schema, keep);
 
     /// <summary>Reads any format from the stream's position, and leaves it open.</summary>
-    public static BatchReader Open(Stream stream, InputSchema schema, TableOptions options) =>
-        Open(DataSource.Of(stream, options.For(schema)), schema, keep: null);
+    public static BatchReader Open(
+        Stream stream, InputSchema schema, TableOptions options, IReadOnlyList<string>? keep = null) =>
+        Open(DataSource.Of(stream, options.For(schema)), schema, keep);
 
     /// <summary>Replaces the batch's rows with the next ones, and adds any warnings. False if none is left.</summary>
     public bool Read(Batch batch, int maxRows)

@@ -18,7 +18,7 @@ public sealed class ExplanationTests
     public void ContributionsAreXGBoostsOwn(string name, string scale)
     {
         var folder = RepositoryFiles.PathOf("tests/Serving.Formats.Tests/XGBoost/Contributions");
-        var scorer = new Scorer(PublishedCase.Import(Path.Combine(folder, $"{name}.json")).Model);
+        var scorer = new Scorer(ModelCase.Import(Path.Combine(folder, $"{name}.json")).Model);
 
         var found = Explain(scorer, Path.Combine(folder, "rows.csv"));
 
@@ -43,7 +43,7 @@ public sealed class ExplanationTests
         Assert.NotEmpty(cases);
         Assert.All(cases.Order(), folder =>
         {
-            if (PublishedCase.ImportUnlessRefused(folder) is { } model)
+            if (ModelCase.ImportUnlessRefused(folder) is { } model)
             {
                 var (scorer, rows) = (new Scorer(model), Path.Combine(folder, "input.csv"));
                 Assert.All(File.Exists(rows) ? Explain(scorer, rows) : ExplainMadeUpRows(scorer), Assert.NotNull);

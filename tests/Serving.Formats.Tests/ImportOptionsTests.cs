@@ -32,4 +32,9 @@ public sealed class ImportOptionsTests
         var error = Assert.Throws<InvalidInputException>(() => ModelImporter.Import(labelled, options));
         Assert.Contains(cause, error.Message);
     }
+
+    [Fact]
+    public void AFlagForAnotherFormatIsRefused() => Assert.Contains(
+        "--missing is only for XGBoost",
+        Assert.Throws<InvalidInputException>(() => ModelImporter.Import(Classifier, new() { Missing = 0 })).Message);
 }

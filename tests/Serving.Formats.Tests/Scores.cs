@@ -20,14 +20,20 @@ internal static class Scores
         model = ModelFile.Read(ModelFile.Write(model));
         using var batch = new Batch(model.Schema);
         CsvBatchReader.ReadAll(new MemoryStream(Encoding.UTF8.GetBytes(csv)), batch);
-        using var plain = PlainEvaluator.Score(model, batch);
+        using var predictions = OfEveryEngine(model, batch);
+        return [.. Enumerable.Range(0, batch.RowCount).Select(row => RowOf(predictions, row))];
+    }
+
+    public static Predictions OfEveryEngine(Model model, Batch batch)
+    {
+        var plain = PlainEvaluator.Score(model, batch);
         foreach (var engine in Enum.GetValues<TreeEngineKind>())
         {
             using var fast = new Scorer(model, new ScorerOptions { Engine = engine }).Score(batch);
             Assert.Equal(Cells(plain), Cells(fast));
         }
 
-        return [.. Enumerable.Range(0, batch.RowCount).Select(row => RowOf(plain, row))];
+        return plain;
     }
 
     public static double[] Values(Model model, string csv) => [.. Of(model, csv).Select(row => row.Value)];
@@ -46,9 +52,7 @@ internal static class Scores
 
     private static long[] Cells(Predictions predictions) =>
     [
-        .. Enumerable.Range(0, predictions.Output.Probabilities.Length)
-            .SelectMany(index => predictions.Probabilities(index).ToArray())
-            .Concat(predictions.Values.ToArray())
+        .. predictions.Outputs.Columns.SelectMany(column => predictions[column].ToArray())
             .Select(BitConverter.DoubleToInt64Bits),
     ];
 }

@@ -28,9 +28,10 @@ internal sealed class ImportCommand : Subcommand
 
     protected override async Task RunAsync(Invocation call)
     {
-        if (call.Get(reference) is null && dataFile.AreGiven(call))
+        if (call.Get(reference) is null && !flags.Verifies(call) && dataFile.AreGiven(call))
         {
-            throw new UsageException("--separator, --decimal, --encoding and --sheet say how to read --reference.");
+            throw new UsageException(
+                "--separator, --decimal, --encoding and --sheet say how to read --reference or --verify.");
         }
 
         var named = newVersion.Read(call);
@@ -38,7 +39,7 @@ internal sealed class ImportCommand : Subcommand
             call.Get(path),
             file => (named with { Source = file.Source }, ModelContent.Read(file.Path)),
             call.Cancellation);
-        var imported = ModelImporter.Import(content, flags.Read(call));
+        var imported = await flags.ImportAsync(call, content, dataFile.Read(call));
         if (call.Get(reference) is { } data)
         {
             imported = await Input.ReadAsync(data, file => WithReference(imported, file, call), call.Cancellation);
@@ -55,7 +56,9 @@ internal sealed class ImportCommand : Subcommand
             imported.Format,
             Inputs = imported.Model.Schema.Fields.Select(field => field.Name),
             imported.Model.Output.Labels,
-            imported.Notes,
+            Outputs = imported.Model.Outputs.Columns.Select(column => column.Name),
+            Notes = imported.Remarks,
+            VerifiedRows = imported.Verification?.Rows,
         };
         call.Report(report, () => WriteForPeople(imported, version));
     }
@@ -70,15 +73,26 @@ internal sealed class ImportCommand : Subcommand
 
     private static void WriteForPeople(ImportedModel imported, ModelVersion version)
     {
-        var (schema, output) = (imported.Model.Schema, imported.Model.Output);
+        var (schema, outputs) = (imported.Model.Schema, imported.Model.Outputs);
         var names = UserText.List([.. schema.Fields.Select(field => field.Name)]);
         var binding = schema.IsPositional ? ", by position or by these names" : "";
         Terminal.Write($"Read as {imported.Format}.");
         Terminal.Write($"It takes {UserText.Count(schema.Fields.Length, "input")}{binding}: {names}.");
-        Terminal.Write(output.IsClassifier ? $"It predicts {UserText.List(output.Labels)}." : "It predicts a number.");
-        foreach (var note in imported.Notes)
+        foreach (var output in outputs)
+        {
+            var result = output.IsClassifier ? UserText.List(output.Labels) : "a number";
+            var target = outputs.AreSeveral ? $" for {UserText.Quote(output.Target)}" : "";
+            Terminal.Write($"It predicts {result}{target}.");
+        }
+
+        foreach (var note in imported.Notes.Concat(imported.Assumptions))
         {
             Terminal.Write(note);
+        }
+
+        if (imported.Verification is { Rows: var rows })
+        {
+            Terminal.Write($"Verified: it gives the library's scores for {UserText.Count(rows, "row")}.");
         }
 
         NewVersionFlags.WriteRegistered(version);

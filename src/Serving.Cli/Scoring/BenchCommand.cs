@@ -28,7 +28,7 @@ internal sealed class BenchCommand : Subcommand
 
     protected override async Task RunAsync(Invocation call)
     {
-        var scorer = await model.LoadAsync(call);
+        var scorer = await model.LoadAsync(call, dataFile.Read(call));
         var options = new ScorerOptions();
         var oneThread = new Scorer(scorer.Model, options with { MaxThreads = 1 });
         using var rows = ReadRows(call, scorer);

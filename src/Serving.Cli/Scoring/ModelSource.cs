@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Serving.Cli.Exchange;
 using Serving.Cli.Output;
-using Serving.Formats;
 using Serving.Inference;
 using Serving.Inference.Scoring;
 using Serving.Lifecycle.Importing;
@@ -23,19 +22,19 @@ internal sealed class ModelSource
 
     public Symbol[] All => [Argument, .. flags.All];
 
-    public async Task<Scorer> LoadAsync(Invocation call)
+    public async Task<Scorer> LoadAsync(Invocation call, TableOptions reading)
     {
         var source = call.Get(Argument);
         if (!ModelUri.HasScheme(source))
         {
             var content = await Input.ReadAsync(source, file => ReadFile(file.Path), call.Cancellation);
-            var imported = ModelImporter.Import(content, flags.Read(call));
+            var imported = await flags.ImportAsync(call, content, reading);
             imported.Notes.ToList().ForEach(Terminal.Note);
             return new Scorer(imported.Model);
         }
 
-        var uri = flags.Read(call) is null ? ModelUri.Parse(source) : throw new UsageException(
-            "A registered version keeps its own labels and threshold. Those flags are for a model's file.");
+        var uri = !flags.AreGiven(call) ? ModelUri.Parse(source) : throw new UsageException(
+            "A registered version keeps its own labels, threshold and types. Those flags are for a model's file.");
         using var registry = await call.OpenHomeAsync();
         return (await new VersionManager(registry).LoadAsync(uri, call.Cancellation)).Scorer;
     }

@@ -60,7 +60,7 @@ internal sealed class ScoreCommand : Subcommand
 
     protected override async Task RunAsync(Invocation call)
     {
-        var scorer = await model.LoadAsync(call);
+        var scorer = await model.LoadAsync(call, dataFile.Read(call));
         await Input.ReadAsync(call.Get(input), rows => Score(call, scorer, rows.Path), call.Cancellation);
     }
 
@@ -98,7 +98,7 @@ internal sealed class ScoreCommand : Subcommand
 
         using var text = new StreamWriter(destination, new UTF8Encoding(false), bufferSize: 1 << 16, leaveOpen: true);
         var explained = explainer is null ? null : scorer.Model.Schema;
-        var writer = new CsvPredictionWriter(text, scorer.Model.Output, reader.Kept, keepsGoing, explained);
+        var writer = new CsvPredictionWriter(text, scorer.Model.Outputs, reader.Kept, keepsGoing, explained);
 
         // Standard output cannot be taken back, so even the header waits until the first rows are scored.
         using var part = parts.GetEnumerator();

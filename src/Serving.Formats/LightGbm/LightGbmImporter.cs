@@ -23,7 +23,7 @@ internal static class LightGbmImporter
         OneAgainstAll,
     }
 
-    public static ImportedModel Import(byte[] content) => Damage.Guard(Name, () =>
+    public static ImportedModel Import(byte[] content, ImportContext context) => Damage.Guard(Name, () =>
     {
         var text = new LightGbmText(content);
         var outputs = text.Header.Integer("num_tree_per_iteration");
@@ -33,7 +33,7 @@ internal static class LightGbmImporter
         string[] objective = text.Header.Words("objective") is { Length: > 0 } words ? words : ["custom"];
         RequireSupported(text, objective[0], outputs);
 
-        var inputs = new LightGbmInputs(text);
+        var inputs = new LightGbmInputs(text, context);
         var builder = new ModelBuilder { IsPositional = inputs.IsPositional, UnderscoresMatchSpaces = true };
         var scores = new LightGbmTrees(builder, [.. inputs.Fields.Select(builder.AddInput)]).Add(text.Trees, outputs);
         if (IsForest(text))
@@ -46,6 +46,9 @@ internal static class LightGbmImporter
         return new ImportedModel(builder.Build(AddOutput(builder, scores, objective)), Name)
         {
             Notes = [.. inputs.Notes, .. custom],
+            Warnings = [.. inputs.Warnings],
+            OpenFlags = [ImportFlag.Floats],
+            OtherCategoryColumns = [.. inputs.OtherOwners],
             Reply = KindOf(objective[0]) switch
             {
                 Kind.Binary => MlflowReply.Of(ResultKind.Probability, classIndex: 1),

@@ -1,108 +1,94 @@
-using System.Globalization;
 using Serving.Common;
 using Serving.Inference;
 using Serving.Inference.Schema;
 
 namespace Serving.Formats.LightGbm;
 
-/// <summary>
-/// Works out the inputs. The file lists pandas' categories in column order, but not which features they belong to:
-/// an ordered category counts as a number, and a constant one as unused. They are matched only when that is certain.
-/// </summary>
+/// <summary>A feature as the file's header describes it.</summary>
+/// <param name="Info">Its range as <c>[0:9]</c>, its codes as <c>0:1:2</c>, or <c>none</c> if it was constant.</param>
+internal sealed record LightGbmFeature(string Name, string Info, bool IsCategorical)
+{
+    public bool IsUnused => Info == "none";
+}
+
+/// <summary>Works out the inputs from the features and the lists of pandas categories.</summary>
 internal sealed class LightGbmInputs
 {
-    private const int NoList = -1;
-
-    // Bounds the search, which grows with features times lists where many could go either way.
-    private const int MostPartialMatchings = 1 << 22;
-
-    private const string Uncertain =
-        "This LightGBM model's pandas_categorical cannot be matched to its features with certainty. " +
-        "Train it with exactly the categorical features as unordered pandas categories, or on integer codes.";
-
-    private readonly string[] names;
-    private readonly string[] infos;
+    private readonly LightGbmFeature[] features;
     private readonly string[][] lists;
-    private readonly bool[] isCategorical;
-    private readonly int categoricalCount;
 
-    public LightGbmInputs(LightGbmText text)
+    public LightGbmInputs(LightGbmText text, ImportContext context)
     {
-        (names, infos) = (text.Header.Words("feature_names"), text.Header.Words("feature_infos"));
-        Damage.Unless(
-            names.Length == text.Header.Integer("max_feature_idx") + 1L && infos.Length == names.Length,
-            "It has another number of feature names than of features.");
+        features = ReadFeatures(text);
         lists = text.PandasCategories;
-        var declared = text.DeclaredCategorical.ToHashSet();
-        isCategorical =
-            [.. infos.Select((info, index) => IsUnused(index) ? declared.Contains($"{index}") : info[0] != '[')];
-        categoricalCount = isCategorical.Count(categorical => categorical);
-        Fields = [.. FindCandidates().Select(FieldOf)];
+        context.Heed(ImportFlag.CategoryColumns);
+        var owners = new ListOwners(features, lists, TextFeatures(context));
+        var named = context.Options.CategoryColumns;
+        var candidates = named.Count > 0 ? owners.Given(FeaturesNamed(named)) : owners.Likeliest();
+        Fields = [.. features.Zip(candidates, FieldOf)];
+        OtherOwners = named.Count > 0
+            ? []
+            : [.. owners.Others(candidates).Select(other => Array.ConvertAll(other, feature => Fields[feature].Name))];
     }
 
     public InputField[] Fields { get; }
 
-    public bool IsPositional => names.Index().All(name => name.Item == $"Column_{name.Index}");
+    /// <summary>Other sets of columns that the lists could belong to.</summary>
+    public string[][] OtherOwners { get; }
+
+    public bool IsPositional => features.Index().All(feature => feature.Item.Name == $"Column_{feature.Index}");
 
     public string[] Notes => CategoryCodes.Note(
-        [.. names.Where((_, index) => isCategorical[index] && Fields[index].Type == InputType.Number)]);
+        [.. NamesOf(InputType.Number).Intersect(features.Where(each => each.IsCategorical).Select(each => each.Name))]);
 
-    private bool IsUnused(int feature) => infos[feature] == "none";
+    public string[] Warnings => OtherOwners.Length == 0
+        ? []
+        : [
+            "LightGBM does not save which columns its lists of pandas categories belong to. They were given to " +
+            $"{UserText.List(NamesOf(InputType.Category))}, but could be those of {UserText.List(OtherOwners[0])}. " +
+            $"Name the columns that had the category type in {ImportFlag.CategoryColumns}.",
+        ];
 
-    private InputField FieldOf(List<int> candidates, int feature)
+    private static LightGbmFeature[] ReadFeatures(LightGbmText text)
     {
-        InvalidModelException.ThrowUnless(
-            candidates.Count == 1 || (candidates.Count > 1 && IsUnused(feature)), Uncertain);
-        if (candidates is [NoList])
-        {
-            return new(names[feature]) { AcceptsBooleans = infos[feature] is "[0:1]" or "none" };
-        }
+        var (names, infos) = (text.Header.Words("feature_names"), text.Header.Words("feature_infos"));
+        Damage.Unless(
+            names.Length == text.Header.Integer("max_feature_idx") + 1L && infos.Length == names.Length,
+            "It has another number of feature names than of features.");
+        var declared = text.DeclaredCategorical.ToHashSet();
+        bool IsCategorical(int index) =>
+            infos[index] == "none" ? declared.Contains($"{index}") : infos[index][0] != '[';
+        return [.. names.Select((name, index) => new LightGbmFeature(name, infos[index], IsCategorical(index)))];
+    }
 
-        return new(names[feature], InputType.Category)
+    private string[] NamesOf(InputType type) =>
+        [.. Fields.Where(field => field.Type == type).Select(field => field.Name)];
+
+    private InputSchema ByName() =>
+        new(features.Select(feature => new InputField(feature.Name))) { UnderscoresMatchSpaces = true };
+
+    // LightGBM takes text only as a pandas category.
+    private HashSet<int> TextFeatures(ImportContext context)
+    {
+        var texts = context.DeclaredTypes?.Where(column => column.Value == ColumnType.Text).ToList() ?? [];
+        var schema = texts.Count > 0 && lists.Length > 0 ? ByName() : null;
+        return schema is null ? [] : [.. texts.Select(column => schema.IndexOf(column.Key))];
+    }
+
+    private int[] FeaturesNamed(IReadOnlyList<string> names)
+    {
+        int[] named = [.. InputPreparation.Find(ByName(), names, ImportFlag.CategoryColumns).Order()];
+        return named.Length == lists.Length ? named : throw new InvalidInputException(
+            $"{ImportFlag.CategoryColumns} names {UserText.Count(named.Length, "column")}, but the model has " +
+            $"{UserText.Count(lists.Length, "list")} of pandas categories. Name every column that had the category " +
+            "type, ordered or not, and no other.");
+    }
+
+    private InputField FieldOf(LightGbmFeature feature, List<int> candidates) => candidates is [ListOwners.NoList]
+        ? new(feature.Name) { AcceptsBooleans = feature.Info is "[0:1]" or "none" }
+        : new(feature.Name, InputType.Category)
         {
-            Categories = [.. candidates.Where(list => list != NoList).SelectMany(list => lists[list]).Distinct()],
+            Categories = [.. candidates.Where(list => list >= 0).SelectMany(list => lists[list]).Distinct()],
             UnseenCategories = UnseenCategoryRule.Missing,
         };
-    }
-
-    /// <summary>For each feature, the lists that it has in some matching of them all that keeps their order.</summary>
-    private IEnumerable<List<int>> FindCandidates()
-    {
-        // completes[f] holds each l for which the features from f on can take exactly the lists from l on.
-        var completes = new HashSet<int>[names.Length + 1];
-        completes[^1] = [lists.Length];
-        var matchings = 0;
-        for (var feature = names.Length - 1; feature >= 0; feature--)
-        {
-            var taking = completes[feature + 1].Select(list => list - 1).Where(list => MayTake(feature, list));
-            completes[feature] = [.. taking, .. MayPass(feature) ? completes[feature + 1] : []];
-            matchings += completes[feature].Count;
-            InvalidModelException.ThrowUnless(matchings <= MostPartialMatchings, Uncertain);
-        }
-
-        HashSet<int> reached = [0];
-        for (var feature = 0; feature < names.Length; feature++)
-        {
-            var rest = completes[feature + 1];
-            var taken = reached.Where(list => MayTake(feature, list) && rest.Contains(list + 1)).ToList();
-            var passed = reached.Where(list => MayPass(feature) && rest.Contains(list)).ToList();
-            yield return passed.Count > 0 ? [NoList, .. taken] : taken;
-            reached = [.. passed, .. taken.Select(list => list + 1)];
-        }
-    }
-
-    private bool MayPass(int feature) => !isCategorical[feature] || lists.Length < categoricalCount;
-
-    // The values that training saw must be codes of the list.
-    private bool MayTake(int feature, int list)
-    {
-        if ((uint)list >= lists.Length || (!isCategorical[feature] && lists.Length <= categoricalCount))
-        {
-            return false;
-        }
-
-        return IsUnused(feature) || infos[feature].Trim('[', ']').Split(':').All(word =>
-            int.TryParse(word, CultureInfo.InvariantCulture, out var code)
-            && code >= (isCategorical[feature] ? -1 : 0) && code < lists[list].Length);
-    }
 }

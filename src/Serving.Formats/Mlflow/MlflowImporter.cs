@@ -15,6 +15,11 @@ internal static class MlflowImporter
 {
     private const string Name = "MLflow";
 
+    private const string OrderWarning =
+        "The signature lists the columns in another order than training did. Serving binds them by name, but MLflow " +
+        "passes them to LightGBM in the signature's order, so MLflow's own scores differ. Log the model with the " +
+        "signature of its training data.";
+
     // The YAML library builds a document by recursion.
     private const int MostDepth = 32;
 
@@ -24,14 +29,14 @@ internal static class MlflowImporter
 
     public static bool Recognises(ModelFolder folder) => folder.Contains(ModelImporter.ManifestFile);
 
-    public static ImportedModel Import(ModelFolder folder) => Damage.Guard(Name, () =>
+    public static ImportedModel Import(ModelFolder folder, ImportContext context) => Damage.Guard(Name, () =>
     {
         var manifest = Parse(Encoding.UTF8.GetString(folder.Read(ModelImporter.ManifestFile)));
         var flavours = Child(manifest, "flavors") as YamlMappingNode;
         Damage.Unless(flavours is not null, "Its MLmodel file lists no flavors.");
         if (Child(Child(flavours, "serving"), "data") is { } ours)
         {
-            return FormatDetection.ImportFile(folder.Read(ours.ToString()));
+            return FormatDetection.ImportFile(folder.Read(ours.ToString()), context);
         }
 
         var path = Flavours.Select(known => Child(Child(flavours, known.Flavour), known.Key)?.ToString())
@@ -40,8 +45,16 @@ internal static class MlflowImporter
         var files = folder.Folder(path);
         Damage.Unless(!Recognises(files), "It holds another MLflow model.");
         var xgboost = Child(flavours, "xgboost");
-        var imported = files.Files.Count > 0 ? FormatDetection.Import(files) : ImportFile(folder.Read(path), xgboost);
         var signature = MlflowSignature.Parse(Child(Child(manifest, "signature"), "inputs")?.ToString());
+        context.DeclaredTypes = signature?.Types;
+        var imported = files.Files.Count > 0
+            ? FormatDetection.Import(files, context)
+            : ImportFile(folder.Read(path), xgboost, context);
+        if (Child(flavours, "lightgbm") is not null && signature?.HasAnotherOrder(imported.Model.Schema) == true)
+        {
+            imported = imported with { Warnings = imported.Warnings.Add(OrderWarning) };
+        }
+
         var model = signature?.ApplyTo(imported.Model) ?? imported.Model;
         var reply = xgboost is not null && DeclaresParams(manifest)
             ? MlflowReply.Unavailable("The model's signature has params, which change what XGBoost would give.")
@@ -54,10 +67,10 @@ internal static class MlflowImporter
         };
     });
 
-    private static ImportedModel ImportFile(byte[] content, YamlNode? xgboost) =>
+    private static ImportedModel ImportFile(byte[] content, YamlNode? xgboost, ImportContext context) =>
         xgboost is not null && XGBoostImporter.Recognises(content)
-            ? XGBoostImporter.Import(content, ClassOf(xgboost))
-            : FormatDetection.ImportFile(content);
+            ? XGBoostImporter.Import(content, context, ClassOf(xgboost))
+            : FormatDetection.ImportFile(content, context);
 
     // Before 1.22, MLflow logged only boosters and named no class.
     private static PythonClass ClassOf(YamlNode xgboost) => Child(xgboost, "model_class")?.ToString() switch

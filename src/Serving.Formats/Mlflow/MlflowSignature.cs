@@ -1,15 +1,16 @@
-using System.Collections.Immutable;
 using System.Text;
 using System.Text.Json;
 using Serving.Inference;
 using Serving.Inference.Schema;
-using Serving.Inference.Steps;
 
 namespace Serving.Formats.Mlflow;
 
 /// <summary>The input columns that an MLflow model declares. MLflow converts each request to these.</summary>
 internal sealed class MlflowSignature(MlflowSignature.Column[] columns, string? tensorType, bool hasTensors)
 {
+    public Dictionary<string, ColumnType> Types => columns.Where(column => column.Name is not null)
+        .DistinctBy(column => column.Name).ToDictionary(column => column.Name!, column => column.Kind);
+
     /// <summary>Null where the model declares nothing.</summary>
     public static MlflowSignature? Parse(string? json)
     {
@@ -38,39 +39,22 @@ internal sealed class MlflowSignature(MlflowSignature.Column[] columns, string? 
     public Model ApplyTo(Model model)
     {
         var declared = Match(model.Schema);
-        var builder = new ModelBuilder
-        {
-            IsPositional = model.Schema.IsPositional && declared.All(column => column.Name is null),
-            UnderscoresMatchSpaces = model.Schema.UnderscoresMatchSpaces,
-        };
-        List<int> renumbered = [.. model.Schema.Fields.Zip(declared, (field, type) => AddInput(builder, field, type))];
-        ImmutableArray<int> Renumber(ImmutableArray<int> old) => [.. old.Select(column => renumbered[column])];
-        foreach (var step in model.Steps)
-        {
-            var renamed = step is CheckStep { Field: { } name } check
-                ? check with { Field = declared.ElementAtOrDefault(model.Schema.IndexOf(name))?.Name ?? name }
-                : step;
-            renumbered.AddRange(builder.Add(renamed with { Inputs = Renumber(step.Inputs) }));
-        }
-
-        return builder.Build(model.Output with
-        {
-            Probabilities = Renumber(model.Output.Probabilities),
-            Prediction = model.Output.Prediction is { } prediction ? renumbered[prediction] : null,
-        });
+        return InputPreparation.Replace(
+            model,
+            [.. model.Schema.Fields.Zip(declared, (field, column) => (Declare(field, column), column.IsFloat))],
+            model.Schema.IsPositional && declared.All(column => column.Name is null));
     }
+
+    /// <summary>Whether it names the model's inputs, but not each in its place.</summary>
+    public bool HasAnotherOrder(InputSchema schema) => columns.Length > 0 && !Match(schema).SequenceEqual(columns);
 
     private static string TypeOf(JsonElement input) =>
         (input.Optional("tensor-spec")?.Required("dtype") ?? input.Required("type")).ToText();
 
-    private static int AddInput(ModelBuilder builder, InputField field, Column column)
-    {
-        var isNumber = field.Type == InputType.Number;
-        var input = builder.AddInput(isNumber && column.Type is "boolean" or "bool"
+    private static InputField Declare(InputField field, Column column) =>
+        field.Type == InputType.Number && column.Type is "boolean" or "bool"
             ? new InputField(column.Name ?? field.Name, InputType.Boolean)
-            : field with { Name = column.Name ?? field.Name });
-        return isNumber && column.Type is "float" or "float32" ? builder.Apply(Operation.RoundToFloat, input) : input;
-    }
+            : field with { Name = column.Name ?? field.Name };
 
     // By name where the model has the signature's names. Otherwise its library takes the columns in their order.
     private Column[] Match(InputSchema schema)
@@ -96,5 +80,16 @@ internal sealed class MlflowSignature(MlflowSignature.Column[] columns, string? 
             "signature of the data that it takes, or import its own file.");
     }
 
-    internal sealed record Column(string? Name, string? Type);
+    internal sealed record Column(string? Name, string? Type)
+    {
+        public bool IsFloat => Kind == ColumnType.Float;
+
+        public ColumnType Kind => Type switch
+        {
+            "float" or "float32" => ColumnType.Float,
+            "integer" or "long" or "int32" or "int64" => ColumnType.Integer,
+            "string" => ColumnType.Text,
+            _ => ColumnType.Other,
+        };
+    }
 }

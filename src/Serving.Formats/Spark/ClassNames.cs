@@ -13,7 +13,7 @@ internal static class ClassNames
         var (target, indexed) = TraceLabel(stages[..position], predictor.Column("labelCol"));
         var restored = stages[position..]
             .Where(stage => stage.Class == "IndexToString")
-            .Where(stage => stage.Column("inputCol") == predictor.Column("predictionCol"))
+            .Where(stage => ColumnNames.InAnyCase.Equals(stage.Column("inputCol"), predictor.Column("predictionCol")))
             .Select(stage => stage.Texts("labels"))
             .FirstOrDefault(labels => labels.Length > 0);
 
@@ -49,6 +49,7 @@ internal static class ClassNames
         bool Writes(Stage stage) => Writer(stage) is not null;
 
         Transform? Writer(Stage stage) =>
-            Transform.Of(stage).FirstOrDefault(transform => transform.Outputs?.Contains(label) == true);
+            Transform.Of(stage).FirstOrDefault(transform =>
+                transform.Outputs?.Contains(label, ColumnNames.InAnyCase) == true);
     }
 }

@@ -14,15 +14,18 @@ namespace Serving.Formats.Spark;
 /// </summary>
 internal sealed class Frame
 {
-    private readonly Dictionary<string, FrameColumn> columns = [];
-    private readonly Dictionary<string, List<Transform>> readers = [];
+    private readonly Dictionary<string, FrameColumn> columns;
+    private readonly Dictionary<string, List<Transform>> readers;
     private readonly Dictionary<string, int> inputs = [];
     private readonly Dictionary<int, double> examples = [];
     private readonly HashSet<int> checks = [];
+    private readonly Func<string, ColumnType?> typeOf;
 
-    public Frame(IEnumerable<Transform> transforms)
+    public Frame(List<Transform> transforms, ColumnNames names, ImportContext context)
     {
-        var made = new HashSet<string>();
+        (columns, readers) = (new(names), new(names));
+        typeOf = name => context.TypeOf(name, names) ?? ImputedTypes.Infer(name, transforms, names);
+        var made = new HashSet<string>(names);
         foreach (var transform in transforms)
         {
             foreach (var name in transform.Inputs.Where(name => !made.Contains(name)))
@@ -148,10 +151,10 @@ internal sealed class Frame
     private Element AddScalar(string name)
     {
         var stages = readers.GetValueOrDefault(name, []);
+        name = ColumnNames.Unquote(name);
         if (stages.Count == 0 || stages.Any(reader => reader.Stage.Class != "StringIndexerModel"))
         {
-            // Spark casts a boolean column to 1 and 0.
-            return AddInput(new InputField(name) { AcceptsBooleans = true });
+            return AddNumber(name);
         }
 
         string[] labels = [.. stages.SelectMany(Indexers.Labels).Distinct()];
@@ -162,6 +165,19 @@ internal sealed class Frame
             UnseenCategories = keeps ? UnseenCategoryRule.Keep : UnseenCategoryRule.Reject,
         };
         return AddInput(field) with { InputLabels = labels };
+    }
+
+    // Spark casts a boolean column to 1 and 0.
+    private Element AddNumber(string name)
+    {
+        var input = AddInput(new InputField(name) { AcceptsBooleans = true }) with { Type = typeOf(name) };
+        if (input.Type != ColumnType.Float)
+        {
+            return input;
+        }
+
+        inputs[name] = Apply(Operation.RoundToFloat, input.Column);
+        return input with { Column = inputs[name] };
     }
 
     private Element AddInput(InputField field) =>

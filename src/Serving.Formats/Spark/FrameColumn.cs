@@ -8,6 +8,9 @@ internal sealed record Element(int Column)
 
     public bool MayBeMissing { get; init; }
 
+    /// <summary>Its type in Spark, where that is known and a stage depends on it.</summary>
+    public ColumnType? Type { get; init; }
+
     /// <summary>For an input that is a category, the texts whose index the column holds.</summary>
     public string[]? InputLabels { get; init; }
 

@@ -15,7 +15,7 @@ internal static class SparkImporter
         folder.Files.Any(Stage.IsMetadata)
         || (folder.Contains("metadata") && folder.Read("metadata").AsSpan().IndexOf("\"sparkVersion\""u8) >= 0);
 
-    public static ImportedModel Import(ModelFolder folder) => Damage.Guard(Name, () =>
+    public static ImportedModel Import(ModelFolder folder, ImportContext context) => Damage.Guard(Name, () =>
     {
         var root = new Stage(folder);
         var stages = Pipeline.Flatten(root);
@@ -28,8 +28,10 @@ internal static class SparkImporter
                 "ends in a classifier or a regressor.");
         }
 
-        var needed = FindNeeded(transforms[..(last + 1)]);
-        var frame = new Frame(needed);
+        var names = ColumnNames.Of(transforms);
+        var needed = FindNeeded(transforms[..(last + 1)], names);
+        context.Heed(ImportFlag.Integers);
+        var frame = new Frame(needed, names, context);
         var output = needed.ConvertAll(transform => Converters.Convert(frame, transform))[^1]!;
         var model = frame.Build(ClassNames.Apply(output, stages, transforms[last].Stage));
         var later = transforms[(last + 1)..].Select(next => next.Stage).Where(stage => stage.Class != "IndexToString");
@@ -41,6 +43,8 @@ internal static class SparkImporter
         return new ImportedModel(model, $"{Name} {root.Version}")
         {
             Notes = [.. frame.Notes.Distinct()],
+            Assumptions = [.. names.Assumptions(needed)],
+            OpenFlags = [ImportFlag.Floats, ImportFlag.Integers],
             Reply = PredictionColumn.Describe(transforms, last, output),
         };
     });
@@ -53,19 +57,15 @@ internal static class SparkImporter
         UserText.List([.. stages.Select(stage => stage.Class).Distinct().DefaultIfEmpty("PipelineModel")]);
 
     // Walks back from the last transform, and keeps those that write a column that a kept one reads.
-    private static List<Transform> FindNeeded(Transform[] transforms)
+    private static List<Transform> FindNeeded(Transform[] transforms, ColumnNames names)
     {
         var refusals = new Refusals(Name);
         var needed = new List<Transform>();
-        var wanted = new HashSet<string>();
+        var wanted = new HashSet<string>(names);
         foreach (var transform in Enumerable.Reverse(transforms))
         {
             var isConverted = Converters.IsFeature(transform.Stage) || Converters.IsPredictor(transform.Stage);
-
-            // SQL ignores the case of names, so an unknown stage may write a wanted column in another case.
-            var writesWanted = transform.Outputs?.Any(output =>
-                isConverted ? wanted.Contains(output) : wanted.Contains(output, StringComparer.OrdinalIgnoreCase));
-            if (needed.Count > 0 && writesWanted == false)
+            if (needed.Count > 0 && transform.Outputs?.Any(wanted.Contains) == false)
             {
                 continue;
             }

@@ -117,7 +117,16 @@ internal static class JsonBoosterReader
     {
         if (feature.Optional("offsets") is null)
         {
-            return feature.ArrayOf("values", PythonJson.ToText);
+            // UBJSON holds unsigned numbers in signed arrays. The types are XGBoost's for uint16 and uint32.
+            long? mask = feature.Optional("type")?.ToInteger() switch
+            {
+                12 => ushort.MaxValue,
+                14 => uint.MaxValue,
+                _ => null,
+            };
+            return feature.ArrayOf("values", value => mask is null
+                ? value.ToText()
+                : (value.GetInt64() & mask.Value).ToString(CultureInfo.InvariantCulture));
         }
 
         var bytes = feature.ArrayOf("values", value => (byte)value.ToInteger());

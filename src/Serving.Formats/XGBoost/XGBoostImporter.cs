@@ -13,6 +13,10 @@ internal static class XGBoostImporter
 
     private const string Name = "XGBoost";
 
+    private const string MissingAssumption =
+        "XGBoost does not save which value stood for a missing one, so only null is missing. If the model was " +
+        $"trained with missing=-999, give {ImportFlag.Missing} -999; if on a sparse matrix, {ImportFlag.Missing} 0.";
+
     // Checked before anything is allocated for each of them.
     private const int MostFeatures = 1_000_000;
     private const int MostClasses = 100_000;
@@ -27,7 +31,29 @@ internal static class XGBoostImporter
         || (Json(content) is [(byte)'[', ..] && content.IndexOf("nodeid"u8) > 0);
 
     /// <param name="loadedAs">The Python class that would load the file, where that is known.</param>
-    public static ImportedModel Import(byte[] content, PythonClass? loadedAs = null) => Damage.Guard(Name, () =>
+    public static ImportedModel Import(byte[] content, ImportContext context, PythonClass? loadedAs = null) =>
+        Damage.Guard(Name, () =>
+        {
+            var (booster, encoding) = Read(content);
+            var used = loadedAs == PythonClass.Booster ? booster.AsPlainBooster() : booster;
+            var settings = ScikitLearnSettings.Of(used);
+            context.Heed(ImportFlag.Missing);
+            settings = settings with { Missing = (float?)context.Options.Missing ?? settings.Missing };
+            var notes = new List<string>();
+            var model = Convert(used, settings, loadedAs, notes);
+            var version = booster.Version.Major == 0 ? "0.x" : booster.Version.ToString();
+            return new ImportedModel(model, $"{Name} {version} {encoding}")
+            {
+                Notes = [.. notes],
+                Assumptions = settings.Missing is null ? [MissingAssumption] : [],
+                OpenFlags = [ImportFlag.Missing],
+                Reply = loadedAs == PythonClass.Classifier
+                    ? MlflowReply.Default
+                    : new XGBoostObjective(booster).BoosterReply(model.Output),
+            };
+        });
+
+    private static (Booster Booster, string Encoding) Read(byte[] content)
     {
         var (booster, encoding) = content switch
         {
@@ -39,29 +65,20 @@ internal static class XGBoostImporter
         Damage.Unless(
             booster.ClassCount <= content.Length && booster.FeatureCount <= MostFeaturesForAByte * content.Length,
             "It claims far more classes or features than it describes.");
-        var notes = new List<string>();
-        var version = booster.Version.Major == 0 ? "0.x" : booster.Version.ToString();
-        var model = Convert(loadedAs == PythonClass.Booster ? booster.AsPlainBooster() : booster, loadedAs, notes);
-        return new ImportedModel(model, $"{Name} {version} {encoding}")
-        {
-            Notes = [.. notes],
-            Reply = loadedAs == PythonClass.Classifier
-                ? MlflowReply.Default
-                : new XGBoostObjective(booster).BoosterReply(model.Output),
-        };
-    });
+        return (booster, encoding);
+    }
 
     private static ReadOnlySpan<byte> Json(ReadOnlySpan<byte> content) => content.TrimStart("\uFEFF \t\r\n"u8);
 
-    private static Model Convert(Booster booster, PythonClass? loadedAs, List<string> notes)
+    private static Model Convert(
+        Booster booster, ScikitLearnSettings settings, PythonClass? loadedAs, List<string> notes)
     {
         var objective = new XGBoostObjective(booster);
         RequireSupported(booster, objective);
-        var settings = ScikitLearnSettings.Of(booster);
         var fields = Enumerable.Range(0, booster.FeatureCount).Select(index => FieldOf(booster, index)).ToList();
         var isPositional = fields.Index().All(field => field.Item.Name == $"f{field.Index}");
         var builder = new ModelBuilder { IsPositional = isPositional };
-        int[] columns = [.. fields.Select(field => AddInput(builder, field, settings.Missing))];
+        int[] columns = [.. fields.Select(field => AddInput(builder, field, settings.Missing ?? float.NaN))];
         NoteCodes(booster, fields, notes);
 
         var margins = booster.LinearWeights is { } weights
@@ -139,7 +156,7 @@ internal static class XGBoostImporter
         return builder.Apply(Operation.If, isMissing, builder.Constant(double.NaN), column);
     }
 
-    // gblinear leaves a missing value's term out.
+    // gblinear leaves a missing value's term out, and adds the first output's base score to every output.
     private static ImmutableArray<int> AddLinear(
         ModelBuilder builder, int[] columns, float[] weights, ImmutableArray<double> baseMargins)
     {
@@ -149,7 +166,7 @@ internal static class XGBoostImporter
             builder.Apply(Operation.Coalesce, builder.Apply(Operation.RoundToFloat, column), builder.Constant(0)));
         var byOutput = Enumerable.Range(0, outputs)
             .SelectMany(output => columns.Select((_, feature) => (double)weights[(feature * outputs) + output]));
-        var intercepts = baseMargins.Select((margin, output) => margin + weights[^(outputs - output)]);
+        var intercepts = weights[^outputs..].Select(bias => baseMargins[0] + bias);
         return builder.Add(new LinearStep([.. values], [.. byOutput], [.. intercepts]));
     }
 }

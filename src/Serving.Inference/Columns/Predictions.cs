@@ -13,21 +13,24 @@ public sealed class Predictions : IDisposable
     private double[] cells;
     private ConcurrentDictionary<int, RowError>? errors;
 
-    internal Predictions(ModelOutput output, int rows)
+    internal Predictions(ModelOutputs outputs, int rows)
     {
-        Output = output;
+        Outputs = outputs;
         RowCount = rows;
-        cells = ColumnMemory.Rent(RowCount, 1 + output.Probabilities.Length);
+        cells = ColumnMemory.Rent(RowCount, outputs.Columns.Length);
     }
 
-    internal Predictions(ModelOutput output, Batch batch)
-        : this(output, batch.RowCount)
+    internal Predictions(ModelOutputs outputs, Batch batch)
+        : this(outputs, batch.RowCount)
     {
         earlierRows = batch.EarlierRows;
         errors = batch.Errors is null ? null : new(batch.Errors);
     }
 
-    public ModelOutput Output { get; }
+    public ModelOutputs Outputs { get; }
+
+    /// <summary>The first output, which <see cref="Values"/> and the probabilities and labels belong to.</summary>
+    public ModelOutput Output => Outputs[0];
 
     public int RowCount { get; }
 
@@ -35,6 +38,9 @@ public sealed class Predictions : IDisposable
 
     /// <summary>A regression's predictions, or a classifier's indices into <see cref="ModelOutput.Labels"/>.</summary>
     public ReadOnlySpan<double> Values => Cells(0);
+
+    /// <summary>Each row's number in one of the <see cref="ModelOutputs.Columns"/>.</summary>
+    public ReadOnlySpan<double> this[OutputColumn column] => Cells(column.Index);
 
     /// <summary>The probability of one class in each row, for an output that has probabilities.</summary>
     public ReadOnlySpan<double> Probabilities(int classIndex)
@@ -65,7 +71,6 @@ public sealed class Predictions : IDisposable
         cells = [];
     }
 
-    /// <summary>Column 0 holds the values, and the probabilities follow.</summary>
     internal Span<double> Cells(int column) => cells.AsSpan(column * RowCount, RowCount);
 
     /// <summary>Keeps a row's first error. Threads may call this at once for different rows.</summary>
@@ -75,7 +80,7 @@ public sealed class Predictions : IDisposable
     /// <summary>Rejects the rows whose results are not numbers, and blanks every row that has an error.</summary>
     internal void Complete(InputRows inputs, InputSchema schema)
     {
-        var columns = 1 + Output.Probabilities.Length;
+        var columns = Outputs.Columns.Length;
         for (var cell = CountFinite(cells.AsSpan(0, columns * RowCount)); cell < columns * RowCount; cell++)
         {
             if (!double.IsFinite(cells[cell]))

@@ -5,7 +5,14 @@ namespace Serving.Inference.Compatibility;
 /// <summary>What a model's callers depend on: what they send and what they get.</summary>
 public sealed record Signature(InputSchema Schema, ModelOutput Output)
 {
-    public static Signature Of(Model model) => new(model.Schema, model.Output);
+    public Signature(InputSchema schema, ModelOutputs outputs)
+        : this(schema, outputs[0]) => FurtherOutputs = [.. outputs.Skip(1)];
+
+    public ModelOutputs Outputs => new(FurtherOutputs.Prepend(Output));
+
+    private ModelOutput[] FurtherOutputs { get; } = [];
+
+    public static Signature Of(Model model) => new(model.Schema, model.Outputs);
 
     /// <summary>What changes for callers when <paramref name="next"/> answers instead, the breaks first.</summary>
     public IReadOnlyList<SignatureChange> ChangesTo(Signature next) =>

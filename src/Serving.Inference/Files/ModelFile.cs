@@ -10,7 +10,6 @@ public static class ModelFile
 {
     public const string Extension = ".model";
 
-    private const uint FormatVersion = 1;
     private const string SignatureText = "serving-model";
 
     private static readonly byte[] FirstBytes = new Stored.Envelope { Signature = SignatureText }.ToByteArray();
@@ -18,7 +17,8 @@ public static class ModelFile
     /// <summary>Whether the content begins as a model file does. It may still be damaged.</summary>
     public static bool IsModelFile(ReadOnlySpan<byte> content) => content.StartsWith(FirstBytes);
 
-    public static byte[] Write(Model model) => Seal(ModelMessages.ToMessage(model).ToByteString());
+    public static byte[] Write(Model model) =>
+        Seal(ModelMessages.ToMessage(model).ToByteString(), FormatVersions.NeededBy(model));
 
     /// <exception cref="InvalidModelException">The content is not a whole, valid model file.</exception>
     public static Model Read(ReadOnlySpan<byte> content) =>
@@ -35,7 +35,7 @@ public static class ModelFile
     public static Reference ReadReference(ReadOnlySpan<byte> content) =>
         ReferenceMessages.FromMessage(Parse(Stored.Model.Parser, content).Reference ?? new Stored.Reference());
 
-    internal static byte[] Seal(ByteString model, uint formatVersion = FormatVersion) => new Stored.Envelope
+    internal static byte[] Seal(ByteString model, uint formatVersion = FormatVersions.First) => new Stored.Envelope
     {
         Signature = SignatureText,
         FormatVersion = formatVersion,
@@ -62,9 +62,9 @@ public static class ModelFile
     {
         var envelope = Stored.Envelope.Parser.ParseFrom(content);
         InvalidModelException.ThrowUnless(
-            envelope.FormatVersion <= FormatVersion,
-            $"The model file has format {envelope.FormatVersion}, and this release reads up to {FormatVersion}. " +
-            "Upgrade Serving to load it.");
+            envelope.FormatVersion <= FormatVersions.Newest,
+            $"The model file has format {envelope.FormatVersion}, and this release reads up to " +
+            $"{FormatVersions.Newest}. Upgrade Serving to load it.");
         InvalidModelException.ThrowUnless(
             envelope.FormatVersion > 0 && envelope.Checksum.Span.SequenceEqual(SHA256.HashData(envelope.Model.Span)),
             "The model file is damaged: its content does not match its checksum.");

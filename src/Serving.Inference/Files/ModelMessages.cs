@@ -18,18 +18,22 @@ internal static class ModelMessages
         UnderscoresMatchSpaces = model.Schema.UnderscoresMatchSpaces,
         Steps = { model.Steps.Select(ToMessage) },
         Output = ToMessage(model.Output),
+        FurtherOutputs = { model.Outputs.Skip(1).Select(ToMessage) },
         Reference = model.Reference is { } reference ? ReferenceMessages.ToMessage(reference) : null,
     };
 
     public static Model FromMessage(Stored.Model message) => new(
         ToSchema(message.Inputs, message.Positional, message.UnderscoresMatchSpaces),
         message.Steps.Select(FromMessage),
-        FromMessage(message.Output ?? new Stored.Output()),
+        ToOutputs(message.Output, message.FurtherOutputs),
         message.Reference is { } reference ? ReferenceMessages.FromMessage(reference) : null);
 
     public static Signature FromMessage(Stored.Signature message) => new(
         ToSchema(message.Inputs, message.Positional, message.UnderscoresMatchSpaces),
-        FromMessage(message.Output ?? new Stored.Output()));
+        ToOutputs(message.Output, message.FurtherOutputs));
+
+    private static ModelOutputs ToOutputs(Stored.Output? first, IEnumerable<Stored.Output> further) =>
+        new(further.Prepend(first ?? new Stored.Output()).Select(FromMessage));
 
     private static InputSchema ToSchema(IEnumerable<Stored.Input> inputs, bool positional, bool matchesSpaces) =>
         new(inputs.Select(FromMessage), positional) { UnderscoresMatchSpaces = matchesSpaces };
@@ -69,6 +73,11 @@ internal static class ModelMessages
             message.Prediction = prediction;
         }
 
+        if (output.Score is { } score)
+        {
+            message.Score = score;
+        }
+
         if (output.Threshold is { } threshold)
         {
             message.Threshold = threshold;
@@ -83,6 +92,7 @@ internal static class ModelMessages
         Labels = [.. message.Labels],
         Probabilities = [.. message.Probabilities],
         Prediction = message.HasPrediction ? message.Prediction : null,
+        Score = message.HasScore ? message.Score : null,
         PositiveClass = message.PositiveClass,
         Threshold = message.HasThreshold ? message.Threshold : null,
         MlflowReply = message.MlflowReply is { } reply ? FromMessage(reply) : MlflowReply.Default,

@@ -7,12 +7,6 @@ internal static class Decisions
 {
     public static void Write(ModelOutput output, in Block block, Span<double> decisions)
     {
-        if (!output.IsClassifier && output.Prediction is { } column)
-        {
-            block[column].CopyTo(decisions);
-            return;
-        }
-
         var row = 0;
         var usesProbabilities = output.Threshold is not null || output.Prediction is null;
         for (; usesProbabilities && row + Vector<double>.Count <= decisions.Length; row += Vector<double>.Count)

@@ -11,7 +11,7 @@ public static class PlainEvaluator
 {
     public static Predictions Score(Model model, Batch batch)
     {
-        var predictions = new Predictions(model.Output, batch);
+        var predictions = new Predictions(model.Outputs, batch);
         var columns = new double[model.ColumnCount];
         for (var row = 0; row < batch.RowCount; row++)
         {
@@ -21,10 +21,10 @@ public static class PlainEvaluator
             }
 
             RunSteps(model, columns, predictions, row);
-            predictions.Cells(0)[row] = model.Output.Decide(columns, stride: 1);
-            foreach (var (index, column) in model.Output.Probabilities.Index())
+            foreach (var column in model.Outputs.Columns)
             {
-                predictions.Cells(1 + index)[row] = columns[column];
+                predictions.Cells(column.Index)[row] =
+                    column.IsPrediction ? column.Output.Decide(columns, stride: 1) : columns[column.Source];
             }
         }
 

@@ -66,7 +66,7 @@ public sealed class Scorer
         }
 
         var inputs = new InputRows(batch, default, Model.Schema.Fields.Length);
-        return Score(inputs, new Predictions(Model.Output, batch), cancellation);
+        return Score(inputs, new Predictions(Model.Outputs, batch), cancellation);
     }
 
     /// <summary>
@@ -81,7 +81,7 @@ public sealed class Scorer
         }
 
         var width = Model.Schema.Fields.Length;
-        var predictions = new Predictions(Model.Output, Matrix.CountRows(matrix.Length, width));
+        var predictions = new Predictions(Model.Outputs, Matrix.CountRows(matrix.Length, width));
         return Score(new InputRows(batch: null, matrix, width), predictions, cancellation);
     }
 
@@ -193,11 +193,17 @@ public sealed class Scorer
 
     private void WriteOutput(in Block block, Predictions predictions, int firstRow)
     {
-        var output = Model.Output;
-        Decisions.Write(output, block, predictions.Cells(0).Slice(firstRow, block.Rows));
-        for (var index = 0; index < output.Probabilities.Length; index++)
+        foreach (var column in Model.Outputs.Columns)
         {
-            block[output.Probabilities[index]].CopyTo(predictions.Cells(1 + index)[firstRow..]);
+            var results = predictions.Cells(column.Index).Slice(firstRow, block.Rows);
+            if (column.Kind == OutputKind.Label)
+            {
+                Decisions.Write(column.Output, block, results);
+            }
+            else
+            {
+                block[column.Source].CopyTo(results);
+            }
         }
     }
 }

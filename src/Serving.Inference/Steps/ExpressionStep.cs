@@ -37,6 +37,7 @@ public sealed record ExpressionStep(Operation Operation, ImmutableArray<int> Inp
         Operation.Not => Truth(x == 0, x, x),
         Operation.IsMissing => double.IsNaN(x) ? 1 : 0,
         Operation.NormalCdf => NormalDistribution.Cdf(x),
+        Operation.NormalQuantile => NormalDistribution.Quantile(x),
         Operation.Sin => Math.Sin(x),
         Operation.Cos => Math.Cos(x),
         Operation.Atan => Math.Atan(x),

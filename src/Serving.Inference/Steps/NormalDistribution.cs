@@ -15,6 +15,30 @@ internal static class NormalDistribution
         _ => 0.5 + (Density(x) * Series(x)),
     };
 
+    public static double Quantile(double probability) => probability switch
+    {
+        0 => double.NegativeInfinity,
+        0.5 => 0,
+        > 0 and < 0.5 => LowerQuantile(probability),
+        > 0.5 and <= 1 => -Quantile(1 - probability),
+        _ => double.NaN,
+    };
+
+    // Abramowitz and Stegun's formula 26.2.23 is good to 4.5e-4, and each of Halley's steps triples the digits.
+    private static double LowerQuantile(double probability)
+    {
+        var t = Math.Sqrt(-2 * Math.Log(probability));
+        var numerator = 2.515517 + (t * (0.802853 + (t * 0.010328)));
+        var x = (numerator / (1 + (t * (1.432788 + (t * (0.189269 + (t * 0.001308))))))) - t;
+        for (var step = 0; step < 2; step++)
+        {
+            var error = (Cdf(x) - probability) / Density(x);
+            x -= error / (1 + (x * error / 2));
+        }
+
+        return x;
+    }
+
     // x + x^3 / 3 + x^5 / (3 * 5) + ...
     private static double Series(double x)
     {

@@ -31,6 +31,9 @@ public enum Operation
     Cos = 116,
     Atan = 117,
 
+    /// <summary>The inverse of <see cref="NormalCdf"/>.</summary>
+    NormalQuantile = 118,
+
     Add = 200,
     Subtract = 201,
     Multiply = 202,

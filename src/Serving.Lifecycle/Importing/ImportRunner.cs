@@ -1,5 +1,6 @@
 using Serving.Formats;
 using Serving.Inference.Files;
+using Serving.Inference.Schema;
 using Serving.Lifecycle.Versions;
 using Serving.Registry;
 
@@ -12,15 +13,23 @@ public sealed class ImportRunner(VersionManager versions)
     public const string FormatTag = "serving.format";
 
     private const string NotesTag = "serving.import_notes";
+    private const string VerifiedRowsTag = "serving.verified_rows";
+    private const string ToleranceTag = "serving.verified_tolerance";
 
     /// <param name="original">The content from which <paramref name="imported"/> was read, if one file.</param>
     public Task<LoadedVersion> RegisterAsync(
         NewVersion version, ImportedModel imported, byte[]? original, string actor, CancellationToken cancellation)
     {
         var tags = new Dictionary<string, string>(version.Tags) { [FormatTag] = imported.Format };
-        if (!imported.Notes.IsEmpty)
+        if (!imported.Remarks.IsEmpty)
         {
-            tags[NotesTag] = string.Join(' ', imported.Notes);
+            tags[NotesTag] = string.Join(' ', imported.Remarks);
+        }
+
+        if (imported.Verification is var (rows, tolerance))
+        {
+            tags[VerifiedRowsTag] = CellText.Format(rows);
+            tags[ToleranceTag] = CellText.Format(tolerance);
         }
 
         return versions.RegisterAsync(

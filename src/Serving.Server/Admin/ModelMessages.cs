@@ -36,7 +36,7 @@ internal sealed record VersionReply(string Model, int Version, Stage Stage, IRea
 
     public required DateTimeOffset CreatedAt { get; init; }
 
-    [Description("Present when a reference was just given, and something in its rows is doubtful.")]
+    [Description("Present when a model or a reference was just given, and something in it is doubtful.")]
     public IReadOnlyList<string>? Warnings { get; init; }
 
     public static VersionReply From(ModelVersion version) =>

@@ -10,12 +10,15 @@ using Serving.Server.Access;
 using Serving.Server.Bulk;
 using Serving.Server.Http;
 using Serving.Server.Routing;
+using Serving.Tables;
 
 namespace Serving.Server.Admin;
 
 /// <summary>Imports the model in a request's body as a new version.</summary>
 internal static class VersionUpload
 {
+    private static readonly string[] FormFields = ["model", "verify"];
+
     public static void MapVersionUpload(this IEndpointRouteBuilder model) => model
         .MapPost("/versions", RegisterAsync)
         .RequireRole(Role.Contribute)
@@ -26,8 +29,22 @@ internal static class VersionUpload
             new("description", "A note to keep with the version."),
             new("labels", "Names for the classes in the model's own order, separated by commas."),
             new("threshold", "The probability from which the positive class is predicted."),
-            new("positive_class", "The class that the threshold applies to; by default the second."))
-        .DescribeBody(("application/octet-stream", new() { Type = JsonSchemaType.String, Format = "binary" }));
+            new("positive_class", "The class that the threshold applies to; by default the second."),
+            new("targets", "Names for the outputs in the model's own order, separated by commas."),
+            new("category_columns", "For LightGBM: the columns that had pandas' category type."),
+            new("missing", "For XGBoost: the number that stood for a missing value."),
+            new("floats", "The columns that were 32-bit floats, as names or patterns."),
+            new("integers", "For Spark: the columns that had an integer type, as names or patterns."),
+            new("tolerance", "How far a score may differ from that in the form's file 'verify'; 1e-5 by default."))
+        .DescribeBody(("application/octet-stream", File()), ("multipart/form-data", Form()));
+
+    private static OpenApiSchema File() => new() { Type = JsonSchemaType.String, Format = "binary" };
+
+    private static OpenApiSchema Form() => new()
+    {
+        Type = JsonSchemaType.Object,
+        Properties = FormFields.ToDictionary(field => field, IOpenApiSchema (_) => File()),
+    };
 
     private static async Task<Created<VersionReply>> RegisterAsync(
         string name, HttpContext context, Caller caller, ImportRunner importer, Router router, ServerOptions options)
@@ -37,7 +54,8 @@ internal static class VersionUpload
         caller.RequireRightToChange(stage);
         Names.CheckModel(name);
         var importOptions = ReadOptions(query);
-        var content = await ReadContentAsync(context, options.MaxRequestBytes);
+        var (content, scores) = await ReadContentAsync(context, options.MaxRequestBytes);
+        var expected = ReadExpected(scores, ReadNumber(query, "tolerance"), options.MaxRequestBytes);
 
         // Importing takes seconds and may use the pool, so it suits neither the pool nor a bulk thread.
         var details = new NewVersion(name)
@@ -47,31 +65,59 @@ internal static class VersionUpload
             Description = query["description"],
             Source = "upload",
         };
-        var loaded = await OwnThread.RunAsync(() => importer.RegisterAsync(
-            details, ModelImporter.Import(content, importOptions), content, caller.Name, context.RequestAborted));
+        var (loaded, warnings) = await OwnThread.RunAsync(async () =>
+        {
+            var imported = VerifiedImport.Import(content, importOptions, expected);
+            var version = await importer.RegisterAsync(details, imported, content, caller.Name, context.RequestAborted);
+            return (version, imported.Warnings);
+        });
         await router.FollowAsync(loaded);
-        return TypedResults.Created(
-            $"/admin/models/{name}/versions/{loaded.Version.Number}", VersionReply.From(loaded.Version));
+        var reply = VersionReply.From(loaded.Version) with { Warnings = warnings.IsEmpty ? null : warnings };
+        return TypedResults.Created($"/admin/models/{name}/versions/{loaded.Version.Number}", reply);
     }
 
-    private static async Task<byte[]> ReadContentAsync(HttpContext context, int maxBytes)
+    private static async Task<(byte[] Model, byte[]? Scores)> ReadContentAsync(HttpContext context, int maxBytes)
     {
+        if (await MultipartForm.ReadAsync(context, FormFields, maxBytes) is { } parts)
+        {
+            return parts.TryGetValue("model", out var model)
+                ? (model.Bytes, parts.GetValueOrDefault("verify")?.Bytes)
+                : throw RequestException.Invalid("The form lacks the field 'model'. With curl, use -F model=@FILE.");
+        }
+
         RequestBody.RefuseMultipart(context.Request.ContentType);
         using var body = new RequestBody();
         await body.ReadAsync(context, maxBytes);
-        return body.Bytes.ToArray();
+        return (body.Bytes.ToArray(), null);
     }
+
+    private static ExpectedScores? ReadExpected(byte[]? scores, double? tolerance, int maxBytes) => scores switch
+    {
+        null when tolerance is null => null,
+        null => throw RequestException.Invalid("A tolerance needs the library's scores, as a form's file 'verify'."),
+        _ => ExpectedScores.Of(
+            scores, new TableOptions { MaxBytes = maxBytes }, tolerance ?? ExpectedScores.DefaultTolerance),
+    };
 
     private static ImportOptions ReadOptions(IQueryCollection query) => new()
     {
-        Labels = ((string?)query["labels"])?.Split(',', StringSplitOptions.TrimEntries) ?? [],
+        Labels = ReadList(query, "labels"),
+        Targets = ReadList(query, "targets"),
         PositiveClass = query["positive_class"],
-        Threshold = (string?)query["threshold"] switch
-        {
-            null => null,
-            var text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) =>
-                value,
-            var text => throw RequestException.Invalid($"The threshold {UserText.Quote(text)} is not a number."),
-        },
+        Threshold = ReadNumber(query, "threshold"),
+        CategoryColumns = ReadList(query, "category_columns"),
+        Missing = ReadNumber(query, "missing"),
+        Floats = ReadList(query, "floats"),
+        Integers = ReadList(query, "integers"),
+    };
+
+    private static string[] ReadList(IQueryCollection query, string name) =>
+        ((string?)query[name])?.Split(',', StringSplitOptions.TrimEntries) ?? [];
+
+    private static double? ReadNumber(IQueryCollection query, string name) => (string?)query[name] switch
+    {
+        null => null,
+        var text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) => value,
+        var text => throw RequestException.Invalid($"The {name} {UserText.Quote(text)} is not a number."),
     };
 }

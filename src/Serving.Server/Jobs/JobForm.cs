@@ -1,5 +1,3 @@
-using Microsoft.AspNetCore.WebUtilities;
-using Microsoft.Net.Http.Headers;
 using Serving.Inference.Schema;
 using Serving.Lifecycle.Jobs;
 using Serving.Lifecycle.Training;
@@ -17,17 +15,13 @@ internal static class JobForm
 
     public static async Task<(JobRequest Request, DataContent? Upload)> ReadAsync(HttpContext context, int maxBytes)
     {
-        if (!MediaTypeHeaderValue.TryParse(context.Request.ContentType, out var type)
-            || !type.MediaType.Equals("multipart/form-data", StringComparison.OrdinalIgnoreCase))
+        if (await MultipartForm.ReadAsync(context, Fields, maxBytes) is not { } parts)
         {
             const string Example = """{"model":"churn","data":"churn.csv"}, or a form (curl -F) to upload the data""";
             return (await ApiJson.ReadAsync<JobRequest>(context, Example), null);
         }
 
-        using var body = new RequestBody();
-        await body.ReadAsync(context, maxBytes);
-        var parts = await ReadPartsAsync(body, HeaderUtilities.RemoveQuotes(type.Boundary).ToString());
-        string? Text(string field) => parts.GetValueOrDefault(field)?.ReadText(field);
+        string? Text(string field) => parts.TryGetValue(field, out var part) ? ReadText(field, part.Bytes) : null;
         var upload = parts.GetValueOrDefault("data") is { FileName: { } name } file
             ? new DataContent($"upload:{Path.GetFileName(name)}", file.Bytes)
             : null;
@@ -35,48 +29,15 @@ internal static class JobForm
         return (new JobRequest(Text("model"), Text("recipe"), data, ReadGate(Text("gate")), Text("schedule")), upload);
     }
 
-    private static async Task<Dictionary<string, Part>> ReadPartsAsync(RequestBody body, string boundary)
-    {
-        var parts = new Dictionary<string, Part>();
-        try
-        {
-            var reader = new MultipartReader(boundary, body.OpenRead());
-            while (await reader.ReadNextSectionAsync() is { } section)
-            {
-                var header = section.GetContentDispositionHeader() ?? throw new InvalidDataException();
-                var field = CheckField(HeaderUtilities.RemoveQuotes(header.Name).ToString());
-                using var content = new MemoryStream();
-                await section.Body.CopyToAsync(content);
-                if (!parts.TryAdd(field, new Part(section.AsFileSection()?.FileName, content.ToArray())))
-                {
-                    throw RequestException.Invalid($"The field '{field}' is given more than once.");
-                }
-            }
-
-            return parts;
-        }
-        catch (Exception error) when (error is IOException or InvalidDataException or ArgumentException)
-        {
-            throw RequestException.Invalid(
-                "The body is not a whole multipart form. With curl, use -F and give no Content-Type of your own.");
-        }
-    }
-
-    private static string CheckField(string field) => Fields.Contains(field) ? field : throw RequestException.Invalid(
-        $"There is no field {UserText.Quote(field)}. This route takes {UserText.List(Fields)}.");
-
     private static bool ReadGate(string? text) => text is not null && (bool.TryParse(text, out var gate)
         ? gate
         : throw RequestException.Invalid($"The field 'gate' is true or false, not {UserText.Quote(text)}."));
 
-    private sealed record Part(string? FileName, byte[] Bytes)
+    private static string ReadText(string field, byte[] bytes)
     {
-        public string ReadText(string field)
-        {
-            using var reader = Bytes.Length <= MostTextBytes
-                ? new StreamReader(new MemoryStream(Bytes))
-                : throw RequestException.Invalid($"The field '{field}' is too long. Only 'data' takes a data file.");
-            return reader.ReadToEnd();
-        }
+        using var reader = bytes.Length <= MostTextBytes
+            ? new StreamReader(new MemoryStream(bytes))
+            : throw RequestException.Invalid($"The field '{field}' is too long. Only 'data' takes a data file.");
+        return reader.ReadToEnd();
     }
 }

@@ -38,24 +38,21 @@ internal static class ColumnChoice
     /// <summary>The columns with a name, or those besides the target that fit a pattern.</summary>
     private static IEnumerable<int> Match(RecordReader file, string name, int[] target)
     {
-        var (anyStart, anyEnd) = (name.StartsWith('*'), name.EndsWith('*'));
-        if (!(anyStart || anyEnd) || file.Find(name).Length > 0)
+        if (!NamePattern.IsPattern(name) || file.Find(name).Length > 0)
         {
             return file.Require(name);
         }
 
-        var stem = CellText.Fold(name.Trim('*'));
-        bool Fits(string column) => anyStart && anyEnd ? column.Contains(stem, StringComparison.Ordinal)
-            : anyStart ? column.EndsWith(stem, StringComparison.Ordinal)
-            : column.StartsWith(stem, StringComparison.Ordinal);
-        var matches = Enumerable.Range(0, file.Names.Length).Where(column => Fits(CellText.Fold(file.Names[column])));
+        var matches = Enumerable.Range(0, file.Names.Length)
+            .Where(column => NamePattern.Matches(name, file.Names[column]));
         if (matches.Any())
         {
             return matches.Except(target);
         }
 
+        var stem = CellText.Fold(name.Trim('*'));
         var patterns = file.Names.Where(column => column.Length >= stem.Length)
-            .Select(column => anyStart ? $"*{column[^stem.Length..]}" : $"{column[..stem.Length]}*");
+            .Select(column => name.StartsWith('*') ? $"*{column[^stem.Length..]}" : $"{column[..stem.Length]}*");
         throw new InvalidInputException(
             $"The {file.Subject} has no column that matches {UserText.Quote(name)}. " +
             file.Suggest(name, patterns.Concat(file.Names)));

@@ -11,18 +11,19 @@ namespace Serving.Tables.Csv;
 /// <param name="explained">The model's inputs, if each batch comes with their contributions.</param>
 public sealed class CsvPredictionWriter(
     TextWriter writer,
-    ModelOutput output,
+    ModelOutputs outputs,
     KeptColumns? kept = null,
     bool withErrors = false,
     InputSchema? explained = null)
 {
-    private readonly string[] labelCells = [.. output.Labels.Select(AsCell)];
+    private readonly string[][] labelCells =
+        [.. outputs.Columns.Select(column => column.Labels.Select(AsCell).ToArray())];
+
     private readonly char[] number = new char[ShortestNumber.MostCharacters];
 
     public void WriteHeader()
     {
-        var labels = output.Labels.Take(output.Probabilities.Length);
-        string[] results = ["prediction", .. labels.Select(label => $"probability({label})"), .. Explanation()];
+        string[] results = [.. outputs.Columns.Select(column => column.Name), .. Explanation()];
         string[] names = [.. kept?.Names ?? [], .. results, .. withErrors ? ["error"] : Array.Empty<string>()];
         if (names.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } repeated)
         {
@@ -63,20 +64,14 @@ public sealed class CsvPredictionWriter(
             writer.Write(',');
         }
 
-        var error = predictions.Error(row);
-        if (error is null && output.IsClassifier)
+        foreach (var column in outputs.Columns)
         {
-            writer.Write(labelCells[(int)predictions.Values[row]]);
-        }
-        else
-        {
-            WriteNumber(predictions.Values[row]);
-        }
+            if (column.Index > 0)
+            {
+                writer.Write(',');
+            }
 
-        for (var label = 0; label < output.Probabilities.Length; label++)
-        {
-            writer.Write(',');
-            WriteNumber(predictions.Probabilities(label)[row]);
+            WriteResult(column, predictions[column][row]);
         }
 
         if (contributions is not null)
@@ -88,10 +83,22 @@ public sealed class CsvPredictionWriter(
         if (withErrors)
         {
             writer.Write(',');
-            CsvText.Write(writer, error?.Message);
+            CsvText.Write(writer, predictions.Error(row)?.Message);
         }
 
         writer.Write('\n');
+    }
+
+    private void WriteResult(OutputColumn column, double value)
+    {
+        if (column.Kind == OutputKind.Label && !double.IsNaN(value))
+        {
+            writer.Write(labelCells[column.Index][(int)value]);
+        }
+        else
+        {
+            WriteNumber(value);
+        }
     }
 
     private void WriteCells(ReadOnlySpan<double> values)

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Serving.Inference;
 using Serving.Inference.Columns;
 using Serving.Inference.Explanations;
 
@@ -14,14 +15,14 @@ public static class JsonPredictionWriter
             writer.WriteNull("prediction"u8);
             writer.WriteString("error"u8, error.Message);
         }
-        else if (predictions.Output.IsClassifier)
-        {
-            writer.WriteString("prediction"u8, predictions.Label(row));
-            WriteProbabilities(writer, predictions, row);
-        }
         else
         {
-            writer.WriteNumber("prediction"u8, predictions.Values[row]);
+            WritePrediction(writer, predictions, row);
+            WriteProbabilities(writer, predictions, row);
+            if (predictions.Outputs.Columns[^1] is { Kind: OutputKind.Score } score)
+            {
+                writer.WriteNumber("score"u8, predictions[score][row]);
+            }
         }
     }
 
@@ -51,18 +52,67 @@ public static class JsonPredictionWriter
         writer.WriteEndObject();
     }
 
+    private static void WritePrediction(Utf8JsonWriter writer, Predictions predictions, int row)
+    {
+        var outputs = predictions.Outputs;
+        writer.WritePropertyName("prediction"u8);
+        if (!outputs.AreSeveral)
+        {
+            WriteValue(writer, outputs.Columns[0], predictions.Values[row]);
+            return;
+        }
+
+        writer.WriteStartObject();
+        foreach (var column in outputs.Columns)
+        {
+            if (column.IsPrediction)
+            {
+                writer.WritePropertyName(column.Output.Target);
+                WriteValue(writer, column, predictions[column][row]);
+            }
+        }
+
+        writer.WriteEndObject();
+    }
+
+    private static void WriteValue(Utf8JsonWriter writer, OutputColumn column, double value)
+    {
+        if (column.Kind == OutputKind.Label)
+        {
+            writer.WriteStringValue(column.Labels[(int)value]);
+        }
+        else
+        {
+            writer.WriteNumberValue(value);
+        }
+    }
+
     private static void WriteProbabilities(Utf8JsonWriter writer, Predictions predictions, int row)
     {
-        var output = predictions.Output;
-        if (output.Probabilities.IsEmpty)
+        var outputs = predictions.Outputs;
+        if (!outputs.HaveProbabilities)
         {
             return;
         }
 
         writer.WriteStartObject("probabilities"u8);
-        for (var index = 0; index < output.Labels.Length; index++)
+        foreach (var column in outputs.Columns)
         {
-            writer.WriteNumber(output.Labels[index], predictions.Probabilities(index)[row]);
+            if (column.Kind != OutputKind.Probability)
+            {
+                continue;
+            }
+
+            if (outputs.AreSeveral && column.Class == 0)
+            {
+                writer.WriteStartObject(column.Output.Target);
+            }
+
+            writer.WriteNumber(column.Output.Labels[column.Class], predictions[column][row]);
+            if (outputs.AreSeveral && column.Class == column.Output.Labels.Length - 1)
+            {
+                writer.WriteEndObject();
+            }
         }
 
         writer.WriteEndObject();

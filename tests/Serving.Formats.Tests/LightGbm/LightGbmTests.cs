@@ -140,5 +140,53 @@ public sealed class LightGbmTests
         }
     }
 
+    [Fact]
+    public void AListThatAnotherColumnCouldOwnIsWarnedOfUntilItsColumnIsNamed()
+    {
+        var sample = Stump with { Names = "grade store", Infos = "[0:1] 0:1", Threshold = "0.5", Pandas = "[[1, 0]]" };
+        var guessed = ModelImporter.Import(sample.Bytes);
+        Assert.Contains("could be those of 'grade'. Name the columns", Assert.Single(guessed.Warnings));
+
+        var named = ModelImporter.Import(sample.Bytes, new() { CategoryColumns = ["grade"] });
+        Assert.Empty(named.Warnings);
+        Assert.Equal([2, 1], Scores.Values(named.Model, "grade,store\n0,0\n1,0"));
+        Assert.Empty(ModelImporter.Import((sample with { Infos = "[0:2] 0:1" }).Bytes).Warnings);
+    }
+
+    [Theory]
+    [InlineData("a,b", "names 2 columns, but the model has 1 list")]
+    [InlineData("b", "were not the codes")]
+    [InlineData("c", "names 'c', but the model's inputs are 'a', 'b'")]
+    public void CategoryColumnsThatCannotBeRightAreRefused(string columns, string cause)
+    {
+        var file = (Stump with { Names = "a b", Infos = "0:1 [0.5:9]", Pandas = """[["p", "q"]]""" }).Bytes;
+        var options = new ImportOptions { CategoryColumns = columns.Split(',') };
+        Assert.Contains(cause, Assert.Throws<InvalidInputException>(() => ModelImporter.Import(file, options)).Message);
+    }
+
+    [Fact]
+    public void AThresholdBetweenTwoFloatsIsWarnedOfUntilItsColumnIsNamed()
+    {
+        // Just above the mean of the floats 0.24 and 0.3. The float 0.27 is above it, and the double is not.
+        var file = (Stump with { Threshold = "0.27000000327825552" }).Bytes;
+        Assert.Contains("'x' held 32-bit floats", Assert.Single(ModelImporter.Import(file).Warnings));
+        Assert.Equal([1], Scores.Values(ModelImporter.Import(file).Model, "x\n0.27"));
+
+        var named = ModelImporter.Import(file, new() { Floats = ["*"] });
+        Assert.Equal([2], Scores.Values(named.Model, "x\n0.27"));
+        Assert.Empty(named.Warnings.Concat(named.Assumptions));
+    }
+
+    [Theory]
+    [InlineData("0.27500000000000008")]
+    [InlineData("2.5000000000000004")]
+    [InlineData("1.0000000180025095e-35")]
+    public void AThresholdBetweenDoublesIsNot(string threshold)
+    {
+        var imported = ModelImporter.Import((Stump with { Threshold = threshold }).Bytes);
+        Assert.Empty(imported.Warnings);
+        Assert.Contains("--floats", Assert.Single(imported.Assumptions));
+    }
+
     private static Model Import(LightGbmSample sample) => ModelImporter.Import(sample.Bytes).Model;
 }

@@ -54,13 +54,35 @@ public sealed class MlflowTests
     public void WhatCannotBeReadIsRefusedWithAdvice(string flavour, string advice) =>
         Assert.Contains(advice, Assert.Throws<InvalidModelException>(() => Import(Unnamed, null, flavour)).Message);
 
-    private static Model Import(LightGbmSample sample, string? inputs, string flavour = LightGbmFlavour)
+    [Theory]
+    [InlineData("dose age", 1)]
+    [InlineData("age dose", 0)]
+    public void ASignatureInAnotherOrderThanTrainingIsWarnedOf(string names, int warnings)
+    {
+        const string inputs = """[{"name":"age","type":"long"}, {"name":"dose","type":"double"}]""";
+        var imported = ImportFolder(Unnamed with { Names = names }, inputs);
+        Assert.Equal(warnings, imported.Warnings.Count(warning => warning.Contains("another order")));
+    }
+
+    [Fact]
+    public void TheSignaturesTextColumnOwnsTheListOfCategories()
+    {
+        var sample = Unnamed with { Names = "size store", Infos = "[0:1] 0:1", Pandas = """[["S", "L"]]""" };
+        var imported = ImportFolder(sample, """[{"name":"size","type":"string"}, {"name":"store","type":"long"}]""");
+        Assert.Equal([1, 2], Scores.Values(imported.Model, "size,store\nS,0\nL,0"));
+        Assert.Empty(imported.Warnings);
+    }
+
+    private static Model Import(LightGbmSample sample, string? inputs, string flavour = LightGbmFlavour) =>
+        ImportFolder(sample, inputs, flavour).Model;
+
+    private static ImportedModel ImportFolder(LightGbmSample sample, string? inputs, string flavour = LightGbmFlavour)
     {
         using var folder = new TemporaryFolder();
         var signature = inputs is null ? "" : $"signature:\n  inputs: '{inputs}'\n  outputs: null\n";
         folder.Write("MLmodel", $"flavors:\n  {flavour}\n{signature}");
         folder.Write("model.lgb", sample.Text);
         File.WriteAllBytes(folder.PathOf("model.pkl"), [0x80, 4, 0x95]);
-        return ModelImporter.Import(ModelImporter.Zip(folder.Root)).Model;
+        return ModelImporter.Import(ModelImporter.Zip(folder.Root));
     }
 }

@@ -8,7 +8,7 @@ public sealed class FileTests
 {
     private readonly SampleGraph graph = new();
 
-    public static TheoryData<string> Published => PublishedCase.Of("onnx");
+    public static TheoryData<string> Published => ModelCase.Published("onnx");
 
     [Theory]
     [MemberData(nameof(Published))]
@@ -25,7 +25,7 @@ public sealed class FileTests
 
         Assert.Equal(
             Oracle.Score(model, rows).Select(row => row.Value),
-            Oracle.Score(PublishedCase.Import(folder).Model, rows).Select(row => row.Value));
+            Oracle.Score(ModelCase.Import(folder).Model, rows).Select(row => row.Value));
     }
 
     [Fact]

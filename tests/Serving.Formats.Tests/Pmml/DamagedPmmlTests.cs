@@ -40,7 +40,7 @@ public sealed class DamagedPmmlTests
     {
         var text = $"<?xml version='1.0' encoding='{name}'?>{Document(Tree(Node(1, Is("c", "equal", "café"))))}";
         var encoding = Encoding.GetEncoding(name);
-        var model = FormatDetection.Import([.. encoding.GetPreamble(), .. encoding.GetBytes(text)]).Model;
+        var model = ModelImporter.Import([.. encoding.GetPreamble(), .. encoding.GetBytes(text)]).Model;
         Assert.Equal("café", model.Schema.Fields[2].Categories.Single());
     }
 

@@ -21,6 +21,8 @@ public sealed class ExpressionTests
         { "sinh", 0.3, Math.Sinh(0.3) },
         { "cosh", 0.3, Math.Cosh(0.3) },
         { "stdNormalCDF", -1, 0.15865525393145705 },
+        { "stdNormalIDF", 1e-7, -5.1993375821928165 },
+        { "stdNormalIDF", 0.975, 1.959963984540054 },
         { "round", -2.5, -2 },
         { "round", 0.49999999999999994, 0 },
         { "rint", 2.5, 2 },

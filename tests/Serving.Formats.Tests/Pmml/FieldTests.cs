@@ -72,6 +72,15 @@ public sealed class FieldTests
     }
 
     [Fact]
+    public void TheRefusalOfAValueOutsideItsIntervalShowsTheValue()
+    {
+        var model = Import(Document(Model("RegressionModel", Table("x")), Bounded)).Model;
+        var header = string.Join(',', model.Schema.Fields.Select(field => field.Name));
+        var row = "27" + new string(',', model.Schema.Fields.Length - 1);
+        Assert.EndsWith("between 10 and 20; the row has 27.", Scores.Of(model, $"{header}\n{row}")[0].Error);
+    }
+
+    [Fact]
     public void ASegmentsOwnTreatmentReachesGlobalDerivedFieldsOnlyWithinIt()
     {
         const string copy =

@@ -77,7 +77,7 @@ public sealed class PmmlExporterTests
         var index = builder.Apply(Operation.Coalesce, builder.AddInput(field), builder.Constant(0));
         var output = new ModelOutput { Labels = [awkward, "1.0", "c"], Prediction = index, Target = "]]>" };
 
-        var imported = FormatDetection.Import(Export(builder.Build(output))).Model;
+        var imported = ModelImporter.Import(Export(builder.Build(output))).Model;
         using var batch = new Batch(imported.Schema);
         foreach (var text in new[] { awkward, "007", "7" })
         {
@@ -139,7 +139,7 @@ public sealed class PmmlExporterTests
 
     private static ScoredRow[] AssertRoundTrip(Model model, string csv)
     {
-        var imported = FormatDetection.Import(Export(model));
+        var imported = ModelImporter.Import(Export(model));
         var (before, after) = (Scores.Of(model, csv), Scores.Of(imported.Model, csv));
         Assert.Equal(before.Select(row => (row.Label, row.Value)), after.Select(row => (row.Label, row.Value)));
         Assert.Equal(before.SelectMany(row => row.Probabilities), after.SelectMany(row => row.Probabilities));

@@ -73,7 +73,7 @@ internal static class PmmlText
         """,
         c: c);
 
-    public static ImportedModel Import(string document) => FormatDetection.Import(Encoding.UTF8.GetBytes(document));
+    public static ImportedModel Import(string document) => ModelImporter.Import(Encoding.UTF8.GetBytes(document));
 
     public static string Refusal(string document) =>
         Assert.Throws<InvalidModelException>(() => Import(document)).Message;

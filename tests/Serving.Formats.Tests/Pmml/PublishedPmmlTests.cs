@@ -2,9 +2,10 @@ namespace Serving.Formats.Tests.Pmml;
 
 public sealed class PublishedPmmlTests
 {
-    public static TheoryData<string> Cases => PublishedCase.Of("pmml");
+    public static TheoryData<string> Cases => ModelCase.Published("pmml");
 
     [Theory]
     [MemberData(nameof(Cases))]
-    public void APublishedModelGivesItsPublishedScores(string name) => PublishedCase.Check(name);
+    public void APublishedModelGivesItsPublishedScores(string name) =>
+        ModelCase.Check(SharedFiles.Find($"cases/{name}"));
 }

@@ -133,7 +133,7 @@ public sealed class PipelineTests
     [Theory]
     [InlineData("spark-2.4.6-LogisticRegressionFlights")]
     [InlineData("spark-3.1.0-DecisionTreeFraud")]
-    public void APublishedMlflowModelLoads(string name) => PublishedCase.Check($"mlflow/{name}");
+    public void APublishedMlflowModelLoads(string name) => ModelCase.Check(SharedFiles.Find($"cases/mlflow/{name}"));
 
     private static SavedStage Sql(string statement) => new("SQLTransformer", new { statement });
 }

@@ -56,7 +56,7 @@ internal sealed record SavedStage(string Class, object Parameters)
         })),
     };
 
-    public static ImportedModel Import(Dictionary<string, byte[]> files) => FormatDetection.Import(
+    public static ImportedModel Import(Dictionary<string, byte[]> files) => ModelImporter.Import(
         new ModelFolder(files.Select(file => KeyValuePair.Create(file.Key, () => file.Value))));
 
     public ImportedModel Import() => Import(Files());

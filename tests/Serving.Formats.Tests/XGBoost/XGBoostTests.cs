@@ -131,6 +131,37 @@ public sealed class XGBoostTests
     }
 
     [Fact]
+    public void TheLinearBoosterAddsTheFirstClasssBaseScoreToEveryClass()
+    {
+        var linear = JsonNode.Parse("""{"name":"gblinear","model":{"weights":[0,0,0,0]}}""");
+        var sample = Stump with { Objective = "multi:softprob", Classes = 2, BaseScore = "[-1,3]" };
+        var model = Import(sample with { Edit = learner => learner["gradient_booster"] = linear });
+        Assert.Equal(0.5, Scores.Of(model, "x\n2")[0].Probabilities["1"]);
+    }
+
+    [Theory]
+    [InlineData(12, -25536, "40000")]
+    [InlineData(14, -2147483643, "2147483653")]
+    [InlineData(11, -25536, "-25536")]
+    public void AnUnsignedCategoryIsReadFromItsSignedArray(int type, int stored, string expected)
+    {
+        var names = JsonNode.Parse($$"""{"enc":[{"type":{{type}},"values":[{{stored}}]}]}""");
+        var model = Import(Stump with { Edit = learner => XGBoostSample.ForestOf(learner)["cats"] = names });
+        Assert.Equal([expected], model.Schema.Fields[0].Categories);
+    }
+
+    [Fact]
+    public void AMissingValuesMarkerIsAssumedAbsentUntilItIsGiven()
+    {
+        var plain = ModelImporter.Import(Stump.Json());
+        var marked = ModelImporter.Import(Stump.Json(), new() { Missing = 999 });
+        Assert.Equal([1, 2], Scores.Values(plain.Model, "x\nNaN\n999"));
+        Assert.Equal([1, 1], Scores.Values(marked.Model, "x\nNaN\n999"));
+        Assert.Contains("--missing", Assert.Single(plain.Assumptions));
+        Assert.Empty(marked.Assumptions);
+    }
+
+    [Fact]
     public void TheScikitLearnClassesLabelsAndMissingValueAreHonoured()
     {
         var settings = """{"_estimator_type":"classifier","classes_":["No","Yes"],"missing":999,"gamma":NaN}""";

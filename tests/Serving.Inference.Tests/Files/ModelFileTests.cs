@@ -48,5 +48,20 @@ public sealed class ModelFileTests
 
     [Fact]
     public void ANewerFormatAsksForAnUpgrade() => Assert.Contains(
-        "Upgrade", Assert.Throws<InvalidModelException>(() => ModelFile.Read(ModelFile.Seal(Content, 2))).Message);
+        "Upgrade",
+        Assert.Throws<InvalidModelException>(() => ModelFile.Read(ModelFile.Seal(Content, FormatVersions.Newest + 1)))
+            .Message);
+
+    [Fact]
+    public void OnlyAModelThatNeedsTheSecondFormatIsWrittenInIt()
+    {
+        var builder = new ModelBuilder();
+        var value = ModelOutput.Regression(builder.AddInput(new("x")));
+        var quantile = ModelOutput.Regression(builder.Apply(Inference.Steps.Operation.NormalQuantile, 0));
+        uint VersionOf(params ModelOutput[] outputs) => Inference.Files.Stored.Envelope.Parser
+            .ParseFrom(ModelFile.Write(builder.Build(new ModelOutputs(outputs)))).FormatVersion;
+
+        Assert.Equal(1u, VersionOf(value));
+        Assert.Equal([2u, 2u, 2u], [VersionOf(value, value), VersionOf(value with { Score = 0 }), VersionOf(quantile)]);
+    }
 }

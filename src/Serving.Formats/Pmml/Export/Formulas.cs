@@ -87,6 +87,7 @@ internal static class Formulas
             Operation.Tanh => Call("tanh"),
             Operation.Not => Truth(IsZero(x)),
             Operation.NormalCdf => Call("stdNormalCDF"),
+            Operation.NormalQuantile => Call("stdNormalIDF"),
             Operation.Sin => Call("sin"),
             Operation.Cos => Call("cos"),
             Operation.Atan => Call("atan"),

@@ -60,6 +60,7 @@ internal static class Functions
             "tanh" => call.X.Apply(Operation.Tanh),
             "hypot" => Term.Sum(call.Numbers(2, 2).Select(x => x * x)).Apply(Operation.Sqrt),
             "stdNormalCDF" => call.X.Apply(Operation.NormalCdf),
+            "stdNormalIDF" => call.X.Apply(Operation.NormalQuantile),
             "normalCDF" when call.Numbers(3, 3) is [var x, var mean, var deviation] =>
                 ((x - mean) / deviation).Apply(Operation.NormalCdf),
             _ => null,

@@ -15,6 +15,12 @@ internal static class Indexers
     public static string[] Categories(Transform indexer) =>
         indexer.Stage.KeepsInvalid ? [.. Labels(indexer), Unknown] : Labels(indexer);
 
+    /// <summary>Spark indexes a number or a boolean by its text.</summary>
+    public static double ToNumber(string label) =>
+        bool.TryParse(label, out var truth) ? Convert.ToDouble(truth)
+        : CellText.TryParseNumber(label, out var number) ? number
+        : double.NaN;
+
     public static FrameColumn StringIndexer(Frame frame, Transform transform)
     {
         var (labels, keeps) = (Labels(transform), transform.Stage.KeepsInvalid);
@@ -28,7 +34,7 @@ internal static class Indexers
         else
         {
             var positions = input.InputLabels?.Index().ToDictionary(label => label.Item, label => (double)label.Index);
-            var keys = labels.Select(label => positions?[label] ?? ToNumber(label));
+            var keys = labels.Select(label => positions?[label] ?? NumberStages.Cast(ToNumber(label), input.Type));
             column = Index(frame, input, keys.Select((key, index) => (key, (double)index)), keeps);
         }
 
@@ -84,12 +90,6 @@ internal static class Indexers
         frame.Suggest(input, known.FirstOrDefault().Key, isNeeded: true);
         return column;
     }
-
-    // Spark indexes a number or a boolean by its text.
-    private static double ToNumber(string label) =>
-        bool.TryParse(label, out var truth) ? Convert.ToDouble(truth)
-        : CellText.TryParseNumber(label, out var number) ? number
-        : double.NaN;
 
     // A compressed vector is sparse where 1.5 * (its non-zeros + 1) is less than its size.
     private static int? IsSparse(Frame frame, FrameColumn vector)

@@ -9,10 +9,19 @@ namespace Serving.Formats.Spark.Features;
 /// <summary>The stages that turn one number into another.</summary>
 internal static class NumberStages
 {
+    public static double Surrogate(Transform imputer) => imputer.Stage.Data.Number(imputer.Input);
+
+    public static double Cast(double value, ColumnType? type) => type switch
+    {
+        ColumnType.Float => (float)value,
+        ColumnType.Integer => Math.Truncate(value),
+        _ => value,
+    };
+
     public static FrameColumn Imputer(Frame frame, Transform transform)
     {
         var input = frame.Scalar(transform.Input);
-        var surrogate = transform.Stage.Data.Number(transform.Input);
+        var surrogate = Cast(Surrogate(transform), input.Type);
         var column = frame.With(Operation.Coalesce, input.Column, surrogate);
         if (transform.Stage.Number("missingValue") is { } marker && !double.IsNaN(marker))
         {
@@ -20,15 +29,15 @@ internal static class NumberStages
             column = frame.Apply(Operation.If, isMarker, frame.Builder.Constant(surrogate), column);
         }
 
-        if (transform.Stage.Version.Major >= 3 && !double.IsInteger(surrogate))
+        if (transform.Stage.Version.Major >= 3 && input.Type is null && !double.IsInteger(surrogate))
         {
             frame.Notes.Add(
                 "An Imputer fills in a fraction. Spark drops it where the column has an integer type, but does not " +
-                "save types, so here it is kept. Cast such columns to double in Spark to get the same scores.");
+                $"save types, so here it is kept. Name any such column in {ImportFlag.Integers}.");
         }
 
         frame.Suggest(input, surrogate);
-        return FrameColumn.Scalar(new Element(column) { Input = input.Input });
+        return FrameColumn.Scalar(new Element(column) { Input = input.Input, Type = input.Type });
     }
 
     public static FrameColumn Binarizer(Frame frame, Transform transform)

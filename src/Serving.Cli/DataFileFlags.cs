@@ -30,7 +30,7 @@ internal sealed class DataFileFlags
 
     private readonly Option<string> sheet = new("--sheet")
     {
-        Description = "The workbook's sheet. The first by default",
+        Description = "The workbook's sheet. By default, the first that fits",
         HelpName = "NAME",
     };
 

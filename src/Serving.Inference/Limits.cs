@@ -30,6 +30,9 @@ public static class Limits
     public static Limit UnpackedBytes { get; } =
         new("SERVING_MAX_UNPACKED_BYTES", "byte", Math.Min(Gibibyte, Memory / 8), Array.MaxLength);
 
+    /// <summary>It bounds the file and the table each, and training holds both.</summary>
+    public static Limit TrainingBytes { get; } = new("SERVING_MAX_TRAINING_BYTES", "byte", Memory / 2, long.MaxValue);
+
     public static Limit ArchiveEntries { get; } = new("SERVING_MAX_ARCHIVE_ENTRIES", "file", 100_000);
 
     /// <summary>The ceiling keeps every offset in the engines within 32 bits.</summary>
@@ -50,7 +53,7 @@ public static class Limits
     public static IReadOnlyList<Limit> All { get; } =
     [
         RequestBytes, RequestRows, ExplainedRows, BatchValues, Columns, JsonDepth, XmlDepth, UnpackedBytes,
-        ArchiveEntries, ModelNodes, FilterLength, ArtifactBytes, Requests, LargeRequests, BytesInFlight,
+        ArchiveEntries, ModelNodes, FilterLength, ArtifactBytes, Requests, LargeRequests, BytesInFlight, TrainingBytes,
     ];
 
     /// <summary>Reads every variable, so that a mistake in one is reported at the start.</summary>

@@ -31,17 +31,16 @@ public static class DataFile
 
     /// <summary>A file's bytes, or a folder's Parquet files as a zip that depends only on their content.</summary>
     /// <exception cref="InvalidInputException">The file cannot be read.</exception>
-    public static byte[] ReadAll(string path)
+    public static DataBytes ReadAll(string path)
     {
         if (Directory.Exists(path))
         {
-            return ParquetFolder.Zip(path);
+            return DataBytes.Of(zip => ParquetFolder.Zip(path, zip));
         }
 
-        using var content = new MemoryStream();
         using var file = Open(path);
-        file.CopyTo(content);
-        return content.ToArray();
+        DataBytes.RequireRoom(file.CanSeek ? file.Length : 0, "The file");
+        return DataBytes.Of(file.CopyTo);
     }
 
     /// <summary>A copy that can seek, in a file that only this user can read and that goes when it is closed.</summary>

@@ -99,6 +99,11 @@ internal sealed class DataSource(TableOptions options) : IDisposable
             return file;
         }
 
+        if (options.IsForTraining && Gzip.IsStart(peeked.Start))
+        {
+            Gzip.RequireUsualSize(Rewound(), Limits.UnpackedBytes);
+        }
+
         return isZip ? DetectInZip(Rewound(), isForHeader) : WithoutSheets(
             isParquet ? ParquetRecords.Of([new ParquetLocation("", () => file, IsShared: true)])
             : isJson ? JsonRecords.Of(Rewound, options)
@@ -114,12 +119,13 @@ internal sealed class DataSource(TableOptions options) : IDisposable
             var isWorkbook = zip.GetEntry("[Content_Types].xml") is not null;
             if (isWorkbook && isForHeader)
             {
-                return SheetRecords.Of(Sheet.Load(zip, options, CsvLayout.SampledRecords));
+                return SheetChoice.Load(zip, options, HeaderSearch.SampledRecords);
             }
 
-            RequireSound(zip, options.MaxBytes);
+            // A Parquet folder is zipped as it is for its run to keep, and its files are read one at a time.
+            RequireSound(zip, options.MaxBytes, freeBytes: isWorkbook ? 0 : file.Length);
             return isWorkbook
-                ? SheetRecords.Of(Sheet.Load(zip, options, int.MaxValue))
+                ? SheetChoice.Load(zip, options, int.MaxValue)
                 : WithoutSheets(ParquetRecords.Of(ParquetFolder.PartsOf(zip)));
         }
         catch (Exception error) when (error is InvalidDataException or NotSupportedException)
@@ -129,10 +135,10 @@ internal sealed class DataSource(TableOptions options) : IDisposable
     }
 
     // ZipArchive does not verify checksums, and a flipped bit could change a value.
-    private static void RequireSound(ZipArchive zip, long mostBytes)
+    private static void RequireSound(ZipArchive zip, long mostBytes, long freeBytes)
     {
         var bytes = zip.Entries.Sum(entry => (double)entry.Length);
-        Limits.UnpackedBytes.RequireOfInput(bytes, "What the workbook or zip unpacks to");
+        Limits.UnpackedBytes.RequireOfInput(bytes - freeBytes, "What the workbook or zip unpacks to");
         if (bytes > mostBytes)
         {
             throw new InvalidInputException(

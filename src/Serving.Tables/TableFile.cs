@@ -17,15 +17,17 @@ public static class TableFile
     /// <summary>Reads from the stream's position, and leaves it open.</summary>
     public static Table Read(Stream stream, TableOptions? options = null)
     {
-        using var source = DataSource.Of(stream, options ?? new TableOptions());
+        using var source = DataSource.Of(stream, ForTraining(options));
         return Read(source);
     }
 
     public static Table Read(string path, TableOptions? options = null)
     {
-        using var source = DataSource.Of(path, options ?? new TableOptions(), rereads: true);
+        using var source = DataSource.Of(path, ForTraining(options), rereads: true);
         return Read(source);
     }
+
+    private static TableOptions ForTraining(TableOptions? options) => (options ?? new()) with { IsForTraining = true };
 
     private static Table Read(DataSource source)
     {
@@ -50,7 +52,7 @@ public static class TableFile
         }
 
         var columns = builders.ConvertAll(builder => builder.Build(file.Warnings));
-        file.Warnings.AddRange(TotalRow.Warnings(columns));
+        file.Warnings.AddRange(TotalRow.Warnings(columns, survey.RowCount));
         return new Table([.. columns], survey.RowCount) { Warnings = [.. file.Warnings.Distinct()] };
     }
 

@@ -16,9 +16,6 @@ public static class TableHeader
     // JSON Lines and zips of Parquet show their columns only when they are read whole.
     private const long MostBytes = 64 << 20;
 
-    public static void Check(byte[] content, TableOptions options) =>
-        Check(new MemoryStream(content, writable: false), options);
-
     public static void Check(string path, TableOptions options)
     {
         if (Directory.Exists(path))
@@ -34,7 +31,8 @@ public static class TableHeader
         }
     }
 
-    private static void Check(Stream file, TableOptions options)
+    /// <param name="file">At its start. It must seek, and is left open.</param>
+    public static void Check(Stream file, TableOptions options)
     {
         var start = new PeekedStream(file, DataSource.PeekedBytes).Start;
         var readsFar = !ParquetPart.IsStart(start) && (DataSource.IsZip(start) || JsonRecords.IsStart(start, options));

@@ -22,7 +22,7 @@ public sealed record TableOptions
     /// <summary>The most bytes to read, counted after unpacking.</summary>
     public long MaxBytes { get; init; } = long.MaxValue;
 
-    /// <summary>The sheet of a workbook. By default, the first.</summary>
+    /// <summary>The sheet of a workbook. By default, the first or else the one that has the needed columns.</summary>
     public string? Sheet { get; init; }
 
     /// <summary>
@@ -43,8 +43,11 @@ public sealed record TableOptions
     /// <summary>The condition that a row must meet to be read, such as <c>sex == "m" and age >= 18</c>.</summary>
     public string? Filter { get; init; }
 
-    /// <summary>The columns that a model needs, by which a header can be told from any title.</summary>
-    internal IReadOnlyList<string> Needed { get; private init; } = [];
+    /// <summary>The model's inputs, by which a header can be told from any title, and a sheet from a cover.</summary>
+    internal InputSchema? Schema { get; private init; }
+
+    /// <summary>Whether the rows will all be held in memory.</summary>
+    internal bool IsForTraining { get; init; }
 
     /// <summary>Reads a separator or a decimal mark as a user types it. Null if the text is not one.</summary>
     public static char? CharacterOf(string text) => text switch
@@ -54,8 +57,7 @@ public sealed record TableOptions
         _ => null,
     };
 
-    internal TableOptions For(InputSchema schema) =>
-        this with { Needed = schema.IsPositional ? [] : [.. schema.Fields.Select(field => field.Name)] };
+    internal TableOptions For(InputSchema schema) => this with { Schema = schema };
 
     /// <summary>An option as this user would give it, such as <c>--decimal ,</c> or <c>?decimal=,</c>.</summary>
     internal string Spell(string flag, string value = "") =>

@@ -31,7 +31,7 @@ public sealed class FormatTests : IDisposable
     {
         var (path, options) = (folder.Save(Csv, name), new TableOptions { Target = "label" });
         var expected = ReadTable(Csv, options);
-        var table = TableFile.Read(Unseekable(DataFile.ReadAll(path)), options);
+        var table = TableFile.Read(Unseekable(File.ReadAllBytes(path)), options);
         Assert.Equal(Show(expected), Show(table));
         Assert.Equal(Describe(expected), Describe(table));
         Assert.Equal(ReadCsv(ModelOf(expected), Csv).Rows, DataFolder.Score(path, ModelOf(expected)));
@@ -105,12 +105,12 @@ public sealed class FormatTests : IDisposable
         folder.Save("size\n", "t/year=2025/city=7/part-1.parquet");
         folder.Write("t/_SUCCESS", "");
         folder.Write("t/year=2024/.part-0.parquet.crc", "crc");
-        var zip = DataFile.ReadAll(folder.PathOf("t"));
+        var zip = ArrayOf(DataFile.ReadAll(folder.PathOf("t")));
         Assert.Equal("1|2024|Köln/x/2|2024|Köln/x/3|2025|", Show(TableFile.Read(folder.PathOf("t"))));
         Assert.Equal("1|2024|Köln/x/2|2024|Köln/x/3|2025|", Show(TableFile.Read(zip, new())));
 
         File.SetLastWriteTime(folder.PathOf("t/year=2025/city=7/part-1.parquet"), new DateTime(2001, 1, 1));
-        Assert.Equal(zip, DataFile.ReadAll(folder.PathOf("t")));
+        Assert.Equal(zip, ArrayOf(DataFile.ReadAll(folder.PathOf("t"))));
         folder.Write("t/notes.txt", "hello");
         AssertRefused(() => DataFile.ReadAll(folder.PathOf("t")), "'notes.txt' is not a Parquet file");
         folder.Write("t/_delta_log/0.json", "{}");
@@ -181,7 +181,7 @@ public sealed class FormatTests : IDisposable
     {
         AssertRefused(() => TableFile.Read(folder.Save(Csv, "a.xlsx"), new() { MaxBytes = 100 }), "100 bytes");
         folder.Save(Csv, "t/a.parquet");
-        var zip = DataFile.ReadAll(folder.PathOf("t"));
+        var zip = ArrayOf(DataFile.ReadAll(folder.PathOf("t")));
         AssertRefused(() => TableFile.Read(zip, new() { MaxBytes = 100 }), "100 bytes");
     }
 
@@ -198,7 +198,7 @@ public sealed class FormatTests : IDisposable
         var path = folder.PathOf("a.xlsx");
         workbook.SaveAs(path);
 
-        AssertRefused(() => TableFile.Read(path), "'Notes' is empty", "'Sales'");
+        AssertRefused(() => TableFile.Read(path, new() { Sheet = "Notes" }), "'Notes' is empty", "'Sales'");
         AssertRefused(() => TableFile.Read(path, new() { Sheet = "Sale" }), "no sheet 'Sale'", "'Sales'");
         AssertRefused(() => TableFile.Read(path, new() { Sheet = "sales" }), "'ratio'", "#DIV/0!", "row 5");
         AssertRefused(() => ReadTable(Csv, new() { Sheet = "sales" }), "not an xlsx");

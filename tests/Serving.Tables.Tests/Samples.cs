@@ -40,6 +40,8 @@ internal static class Samples
             MatchesLoosely = true,
         })]);
 
+    public static byte[] ArrayOf(DataBytes bytes) => new BinaryReader(bytes.OpenRead()).ReadBytes((int)bytes.Length);
+
     public static Stream Unseekable(byte[] bytes) => PipeReader.Create(new MemoryStream(bytes)).AsStream();
 
     public static Stream Unseekable(string text) => Unseekable(Encoding.UTF8.GetBytes(text));

@@ -28,7 +28,7 @@ public sealed class TableHeaderTests : IDisposable
 
         AssertMisspelt(Convert("table/part.parquet"));
         AssertMisspelt(folder.PathOf("table"));
-        File.WriteAllBytes(folder.PathOf("table.zip"), DataFile.ReadAll(folder.PathOf("table")));
+        File.WriteAllBytes(folder.PathOf("table.zip"), Samples.ArrayOf(DataFile.ReadAll(folder.PathOf("table"))));
         AssertMisspelt(folder.PathOf("table.zip"));
     }
 
@@ -53,7 +53,7 @@ public sealed class TableHeaderTests : IDisposable
         var zip = Mutations.Zip([new("part.parquet", File.ReadAllBytes(Convert("part.parquet")))]);
         BitConverter.GetBytes(1_000_000_000).CopyTo(zip, zip.AsSpan().IndexOf("PK\u0001\u0002"u8) + 24);
 
-        Assert.Null(Record.Exception(() => TableHeader.Check(zip, Misspelt)));
+        Assert.Null(Record.Exception(() => TableHeader.Check(new MemoryStream(zip), Misspelt)));
     }
 
     private static void AssertMisspelt(string path) => Assert.Contains(

@@ -11,17 +11,21 @@ public static class FolderZip
     public static byte[] Pack(IEnumerable<(string Path, Action<Stream> Write)> files, CompressionLevel compression)
     {
         using var zip = new MemoryStream();
-        using (var archive = new ZipArchive(zip, ZipArchiveMode.Create, leaveOpen: true))
-        {
-            foreach (var (path, write) in files.OrderBy(file => file.Path, StringComparer.Ordinal))
-            {
-                var entry = archive.CreateEntry(path, compression);
-                entry.LastWriteTime = NoTime;
-                using var content = entry.Open();
-                write(content);
-            }
-        }
-
+        Pack(files, compression, zip);
         return zip.ToArray();
+    }
+
+    /// <param name="destination">It is left open. If it cannot seek, the bytes are different ones.</param>
+    public static void Pack(
+        IEnumerable<(string Path, Action<Stream> Write)> files, CompressionLevel compression, Stream destination)
+    {
+        using var archive = new ZipArchive(destination, ZipArchiveMode.Create, leaveOpen: true);
+        foreach (var (path, write) in files.OrderBy(file => file.Path, StringComparer.Ordinal))
+        {
+            var entry = archive.CreateEntry(path, compression);
+            entry.LastWriteTime = NoTime;
+            using var content = entry.Open();
+            write(content);
+        }
     }
 }

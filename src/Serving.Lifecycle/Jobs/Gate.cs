@@ -62,7 +62,7 @@ internal sealed class Gate(ModelRegistry registry, TableOptions reading, Trainin
     }
 
     // The same rows, but with the columns that the current model needs, of the types that it knows.
-    private Table ReadFor(Model model, DataContent file) => TableFile.Read(file.Bytes, reading with
+    private Table ReadFor(Model model, DataContent file) => TableFile.Read(file.Bytes.OpenRead(), reading with
     {
         Target = options.Target,
         Include = [.. model.Schema.Fields.Select(field => field.Name)],

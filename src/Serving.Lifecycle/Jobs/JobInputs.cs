@@ -13,7 +13,7 @@ internal sealed record JobInputs(Job Job, Recipe Recipe, TrainingData Data)
     /// <summary>The same in two processes only if they have the same data and the same code to train with.</summary>
     public string Fingerprint => field ??= string.Join(
         ' ',
-        Data.Files.Select(file => Convert.ToHexString(SHA256.HashData(file.Bytes)))
+        Data.Files.Select(file => Convert.ToHexString(SHA256.HashData(file.Bytes.OpenRead())))
             .Append($"{typeof(Trainer).Module.ModuleVersionId}"));
 
     public static Task<JobInputs> ReadAsync(ModelRegistry registry, DataFolder folder, string id) =>
@@ -25,7 +25,7 @@ internal sealed record JobInputs(Job Job, Recipe Recipe, TrainingData Data)
             var plan = JobPlan.Of(job);
             var recipe = RecipeReader.Read(plan.Recipe);
             var main = job.Request.Upload is { } upload
-                ? new DataContent(plan.Data, await registry.Artifacts.ReadAsync(upload))
+                ? await DataContent.ReadAsync(plan.Data, registry.Artifacts, upload)
                 : Read(plan.Data);
             return new JobInputs(job, recipe, new TrainingData(recipe, main, [.. recipe.OutOfTime.Select(Read)]));
         });

@@ -94,7 +94,7 @@ public sealed class JobSubmission
             return null;
         }
 
-        var stored = upload is null ? null : await registry.Artifacts.WriteAsync(upload.Bytes, cancellation);
+        var stored = upload is null ? null : await registry.Artifacts.WriteAsync(upload.Bytes.OpenRead(), cancellation);
         var plan = new JobPlan(yaml, data, request.Gate).ToJson();
         var job = new NewJob(model, plan, CanMoveProduction, actor) { Upload = stored, Schedule = request.Schedule };
         return await registry.Jobs.AddAsync(job, maxWaiting, firstAt, cancellation);
@@ -116,7 +116,7 @@ public sealed class JobSubmission
 
     private string CheckData(DataFolder folder)
     {
-        if (upload is { Bytes: [] })
+        if (upload is { Bytes.Length: 0 })
         {
             throw new InvalidInputException("The uploaded data is empty.");
         }
@@ -131,7 +131,7 @@ public sealed class JobSubmission
         }
         else
         {
-            TableHeader.Check(upload.Bytes, reading);
+            TableHeader.Check(upload.Bytes.OpenRead(), reading);
         }
 
         // A later file need not have the columns that the model will leave out.

@@ -66,7 +66,7 @@ public sealed class StoredTraining
         foreach (var (index, content) in data.Files.Index())
         {
             var context = ContextOf(index);
-            var artifact = files[DataFolder + context] = await registry.Artifacts.WriteAsync(content.Bytes);
+            var artifact = files[DataFolder + context] = await registry.Artifacts.WriteAsync(content.Bytes.OpenRead());
             inputs.Add(new(Path.GetFileName(content.Source), artifact.Sha256, content.Source, Context: context));
         }
 
@@ -90,6 +90,6 @@ public sealed class StoredTraining
     private async Task<DataContent> ReadAsync(DatasetInput input, CancellationToken cancellation)
     {
         var file = Unchanged(run, Files, DataFolder + input.Context, input.Digest);
-        return new(input.Source, await registry.Artifacts.ReadAsync(file, cancellation));
+        return await DataContent.ReadAsync(input.Source, registry.Artifacts, file, cancellation);
     }
 }

@@ -1,12 +1,23 @@
 using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Lifecycle.Recipes;
+using Serving.Registry;
 using Serving.Tables;
 
 namespace Serving.Lifecycle.Training;
 
 /// <summary>A data file's bytes, which its run keeps, and where they came from.</summary>
-public sealed record DataContent(string Source, byte[] Bytes);
+public sealed record DataContent(string Source, DataBytes Bytes)
+{
+    public DataContent(string source, byte[] bytes)
+        : this(source, new DataBytes(bytes))
+    {
+    }
+
+    internal static async Task<DataContent> ReadAsync(
+        string source, ArtifactStore store, Artifact file, CancellationToken cancellation = default) =>
+        new(source, await DataBytes.OfAsync(content => store.CopyToAsync(file, content, cancellation)));
+}
 
 /// <summary>The files of one training, read as its recipe says.</summary>
 public sealed class TrainingData
@@ -18,7 +29,7 @@ public sealed class TrainingData
     {
         var reading = ReadingOf(recipe);
         Files = [main, .. outOfTime];
-        Table = TableFile.Read(main.Bytes, reading);
+        Table = TableFile.Read(main.Bytes.OpenRead(), reading);
 
         // A later file may lack the columns that were left out, and its categories may happen to look like numbers.
         var texts = Table.Columns.Where(column => column.Type == InputType.Category && !Names(column, reading.Target!));
@@ -70,7 +81,7 @@ public sealed class TrainingData
     {
         try
         {
-            return TableFile.Read(content.Bytes, reading);
+            return TableFile.Read(content.Bytes.OpenRead(), reading);
         }
         catch (InvalidInputException error)
         {

@@ -1,6 +1,7 @@
 using System.Collections.Immutable;
 using System.Runtime.CompilerServices;
 using Serving.Inference.Schema;
+using Serving.Tables.Columns;
 using Serving.Tables.Csv;
 using Serving.Tables.Records;
 
@@ -16,6 +17,7 @@ internal sealed class RowDecoder
     private readonly int[] fieldColumns;
     private readonly int[] keptColumns;
     private readonly bool[] isNumber;
+    private readonly TotalRow totals;
     private bool hasRows;
     private bool hasEnded;
     private bool hasEmptyRows;
@@ -30,6 +32,7 @@ internal sealed class RowDecoder
         isNumber = [.. schema.Fields.Select(field => field.Type == InputType.Number)];
         keptColumns = [.. keep.SelectMany(file.Require).Distinct()];
         KeptNames = [.. keptColumns.Select(column => file.Names[column].Trim())];
+        totals = new TotalRow(schema.Fields.Length);
         ObserveNumbers();
     }
 
@@ -47,6 +50,12 @@ internal sealed class RowDecoder
         if (!hasRows)
         {
             rows.Warnings.Add($"The {file.Subject} has a header but no rows.");
+        }
+
+        if (hasEnded)
+        {
+            var inputs = schema.Fields.Select(field => field.Name).Index();
+            rows.Warnings.AddRange(totals.Warnings(inputs.Where(input => isNumber[input.Index])));
         }
 
         rows.Warnings.AddRange(file.Warnings);
@@ -88,6 +97,7 @@ internal sealed class RowDecoder
         }
 
         ReadCells(rows, cells);
+        totals.Add(cells);
     }
 
     // Most cells of a large CSV are bare numbers, which need none of the checks for quotes, marks and types.

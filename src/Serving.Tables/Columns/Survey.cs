@@ -19,7 +19,14 @@ internal sealed class Survey
         Profiles = ColumnChoice.Choose(file, source.Options);
         foreach (var _ in Visit(file))
         {
-            RowCount++;
+            RowCount = RowCount < Array.MaxLength
+                ? RowCount + 1
+                : throw new InvalidInputException($"The {file.Subject} has over 2 billion rows. Use fewer.");
+            if (source.Options.IsForTraining)
+            {
+                DataBytes.RequireRoom((long)RowCount * Profiles.Count * sizeof(double), "The table in memory");
+            }
+
             foreach (var profile in Profiles)
             {
                 profile.Add(file);

@@ -142,7 +142,7 @@ internal sealed class CsvFile : RecordReader
         var sample = new StringBuilder();
         var lines = 0;
         isWhole = false;
-        while (!isWhole && lines <= CsvLayout.SampledRecords && sample.Length < LongestSample)
+        while (!isWhole && lines <= HeaderSearch.SampledRecords && sample.Length < LongestSample)
         {
             var part = text.Read().Span;
             isWhole = part.IsEmpty;

@@ -8,23 +8,21 @@ namespace Serving.Tables.Csv;
 /// <summary>A file's separator, header and row width, worked out from its first records.</summary>
 internal sealed class CsvLayout
 {
-    public const int SampledRecords = 100;
-
     private const string Separators = ",;\t|";
 
     private readonly List<SampledRecord> records;
     private readonly int header;
     private readonly int paddedWidth;
 
-    private CsvLayout(char separator, List<SampledRecord> records, IReadOnlyList<string> needed)
+    private CsvLayout(char separator, List<SampledRecord> records, InputSchema? schema)
     {
         this.records = records;
         Separator = separator;
-        header = FindHeader(needed);
+        header = HeaderSearch.Find(records, schema);
         HasRowNames = FindRowNames();
         Names = HasRowNames ? ["", .. Header.Cells] : Header.Cells;
         NamedWidth = Header.Extent + (HasRowNames ? 1 : 0);
-        paddedWidth = MostCommon(Rows.Select(row => row.Cells.Length));
+        paddedWidth = HeaderSearch.MostCommon(Rows.Select(row => row.Cells.Length));
     }
 
     public char Separator { get; }
@@ -61,7 +59,7 @@ internal sealed class CsvLayout
         var layouts = (separator?.ToString() ?? Separators)
             .Where(candidate => candidate == (separator ?? ',') || sample.Contains(candidate))
             .Select(candidate => new CsvLayout(
-                candidate, Sample(sample, isWhole, candidate, declared is not null), options.Needed))
+                candidate, Sample(sample, isWhole, candidate, declared is not null), options.Schema))
             .ToList();
         var ranked = layouts.Where(layout => layout.NamedWidth > 1 && (!layout.HasTitle || layout.Rows.Any()))
             .OrderByDescending(layout => (layout.Fit, layout.NamedWidth))
@@ -96,7 +94,7 @@ internal sealed class CsvLayout
     {
         var sampled = new List<SampledRecord>();
         using var reader = new CsvRecords(separator, sample);
-        while (sampled.Count <= SampledRecords && reader.MoveNext())
+        while (sampled.Count <= HeaderSearch.SampledRecords && reader.MoveNext())
         {
             Limits.Columns.RequireOfInput(reader.CellCount, $"Line {reader.Line} of the CSV");
             var cells = Enumerable.Range(0, reader.CellCount).Select(cell => reader[cell].ToString());
@@ -117,40 +115,6 @@ internal sealed class CsvLayout
             : throw new InvalidInputException("The CSV is empty. It needs a line of column names, then the rows.");
     }
 
-    private static int MostCommon(IEnumerable<int> values) =>
-        values.CountBy(value => value).DefaultIfEmpty().MaxBy(count => (count.Value, count.Key)).Key;
-
-    // A title may be as wide as the table, or have more lines than a request has rows. Needed names settle that.
-    private int FindHeader(IReadOnlyList<string> needed)
-    {
-        var guess = GuessHeader();
-        if (needed.Count == 0 || records[guess].Cells.Contains(needed[0]))
-        {
-            return guess;
-        }
-
-        var names = needed.Select(name => CellText.Fold(name)).ToHashSet();
-        bool HasAll(SampledRecord record) =>
-            record.Extent >= needed.Count && names.IsSubsetOf(record.Cells.Select(cell => CellText.Fold(cell)));
-        return !HasAll(records[guess]) && records.FindIndex(HasAll) is >= 0 and var found ? found : guess;
-    }
-
-    // The first record as wide as the table, unless it holds numbers: then it is a row under a short header.
-    private int GuessHeader()
-    {
-        var width = MostCommon(records.Select(record => record.Extent));
-        var first = records.FindIndex(record => record.Extent >= width && 2 * record.FilledCells >= width);
-        if (first <= 0)
-        {
-            return 0;
-        }
-
-        // Under a one-cell title, a header may name some of its columns by number, such as years.
-        var numbers = records[first].Cells.Count(NumberText.IsNumber);
-        var isRow = records[first - 1].FilledCells > 1 ? numbers > 0 : numbers == records[first].FilledCells;
-        return isRow ? first - 1 : first;
-    }
-
     // Anything less than R's own quoted or counted names could be a stray separator in every row.
     private bool FindRowNames()
     {
@@ -168,12 +132,4 @@ internal sealed class CsvLayout
         return Header.Extent > 1 && rows.Count > 1
             && (names.SequenceEqual(counted) || (areQuoted && names.Distinct().Count() == names.Count));
     }
-}
-
-internal sealed record SampledRecord(int Line, string[] Cells, bool StartsQuoted)
-{
-    /// <summary>The number of cells up to the last that is not blank.</summary>
-    public int Extent { get; } = Array.FindLastIndex(Cells, cell => !string.IsNullOrWhiteSpace(cell)) + 1;
-
-    public int FilledCells => Cells.Count(cell => !string.IsNullOrWhiteSpace(cell));
 }

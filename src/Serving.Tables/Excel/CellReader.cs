@@ -18,22 +18,20 @@ internal sealed partial class CellReader(Workbook workbook) : IDisposable
     private readonly IEnumerator<XmlReader> unreadTexts =
         workbook.ElementsOfType("sharedStrings").Where(element => element.LocalName == "si").GetEnumerator();
 
-    /// <summary>Leaves the reader at the element's end. Empty text is a missing value.</summary>
-    public Cell Read(XmlReader element)
+    /// <summary>Leaves the reader at the element's end. Null for a formula that was saved with no result.</summary>
+    public Cell? Read(XmlReader element, out FormulaKind formula)
     {
         var (type, style) = (element["t"], element["s"]);
-        var text = ReadContent(element, type == "inlineStr" ? "t" : "v", out var hasFormula);
+        var text = ReadContent(element, type == "inlineStr" ? "t" : "v", out formula);
         return type switch
         {
-            _ when string.IsNullOrEmpty(text) => hasFormula && (text is null || type is not ("str" or "inlineStr"))
-                ? Cell.Unreadable("a formula with no saved result")
-                : default,
+            "str" or "inlineStr" when text is not null => Cell.Of(Unescape(text)),
+            _ when string.IsNullOrEmpty(text) => formula == FormulaKind.None ? default(Cell) : null,
             null or "n" => formats.Read(
                 double.Parse(text, NumberStyles.Float, CultureInfo.InvariantCulture), ParseIndex(style ?? "0")),
-            "s" => SharedText(ParseIndex(text)) is { Length: > 0 } shared ? Cell.Of(shared) : default,
-            "str" or "inlineStr" => text is "" ? default : Cell.Of(Unescape(text)),
+            "s" => Cell.Of(SharedText(ParseIndex(text))),
             "b" => Cell.Of(XmlConvert.ToBoolean(text.ToLowerInvariant())),
-            "e" => text == "#N/A" ? default : Cell.Unreadable($"the error {text[..Math.Min(text.Length, 20)]}"),
+            "e" => text == "#N/A" ? default(Cell) : Cell.Unreadable($"the error {text[..Math.Min(text.Length, 20)]}"),
             "d" => ReadIsoDate(text),
             _ => throw new InvalidDataException("A cell has an unknown type."),
         };
@@ -62,9 +60,9 @@ internal sealed partial class CellReader(Workbook workbook) : IDisposable
     }
 
     // The text of the inner elements with that name, or null if there is none. An rPh only says how to pronounce it.
-    private string? ReadContent(XmlReader element, string name, out bool hasFormula)
+    private string? ReadContent(XmlReader element, string name, out FormulaKind formula)
     {
-        hasFormula = false;
+        formula = FormulaKind.None;
         var (depth, isInside, isPhonetic, isFound) = (element.Depth, false, false, false);
         content.Clear();
         for (var isOpen = !element.IsEmptyElement; isOpen && element.Read(); isOpen = element.Depth > depth)
@@ -75,7 +73,9 @@ internal sealed partial class CellReader(Workbook workbook) : IDisposable
                 isPhonetic = element.LocalName == "rPh" ? opens : isPhonetic;
                 isInside = opens && element.LocalName == name && !isPhonetic;
                 isFound |= element.LocalName == name;
-                hasFormula |= element.LocalName == "f";
+                formula = element is { LocalName: "f", NodeType: XmlNodeType.Element }
+                    ? Formulas.KindOf(element)
+                    : formula;
             }
             else if (isInside && element.NodeType is not (XmlNodeType.Comment or XmlNodeType.ProcessingInstruction))
             {

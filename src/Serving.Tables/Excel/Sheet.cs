@@ -1,78 +1,95 @@
 using System.Globalization;
-using System.IO.Compression;
 using System.Xml;
 using ClosedXML.Excel;
 using Serving.Common;
-using Serving.Inference;
-using Serving.Inference.Schema;
 using Serving.Tables.Records;
 
 namespace Serving.Tables.Excel;
 
-/// <summary>The filled cells of one sheet of a workbook, by their row and column as Excel counts them.</summary>
-internal sealed record Sheet(Dictionary<(int Row, int Column), Cell> Cells, string? Warning)
+/// <summary>The cells of one sheet of a workbook, by their row and column as Excel counts them.</summary>
+internal sealed class Sheet
 {
-    /// <param name="mostRows">How many of the rows that have values to load.</param>
-    public static Sheet Load(ZipArchive zip, TableOptions options, int mostRows)
-    {
-        try
-        {
-            var mostCharacters = Math.Min(options.MaxBytes, Limits.UnpackedBytes.Value);
-            return Read(new Workbook(zip, mostCharacters), options.Sheet, mostRows);
-        }
-        catch (Exception error) when (error is XmlException or InvalidDataException or FormatException
-            or OverflowException)
-        {
-            throw new InvalidInputException(
-                "The file is damaged, or is not an xlsx workbook. Save it again as xlsx or CSV.", error);
-        }
-    }
-
-    private static Sheet Read(Workbook workbook, string? name, int mostRows)
-    {
-        var sheets = workbook.Sheets is [_, ..] ? workbook.Sheets : throw new InvalidDataException("It has no sheet.");
-        var choice = $"The workbook's sheets are {UserText.List(sheets.ConvertAll(sheet => sheet.Name))}; " +
-            "--sheet chooses one.";
-        var sheet = name is null
-            ? sheets.Find(sheet => sheet.IsVisible) ?? sheets[0]
-            : sheets.Find(sheet => CellText.Fold(sheet.Name) == CellText.Fold(name))
-                ?? throw new InvalidInputException($"There is no sheet {UserText.Quote(name)}. {choice}")
-                {
-                    LacksData = true,
-                };
-        var cells = ReadCells(workbook, sheet.Part, mostRows);
-        var subject = $"The sheet {UserText.Quote(sheet.Name)}";
-        return cells.Count > 0
-            ? new Sheet(cells, name is null && sheets.Count > 1 ? $"{subject} was read. {choice}" : null)
-            : throw new InvalidInputException($"{subject} is empty. {choice}") { LacksData = true };
-    }
+    private readonly Dictionary<(int Row, int Column), Cell> cells = [];
+    private readonly List<((int Row, int Column) Place, FormulaKind Kind, bool HasResult)> formulas = [];
+    private bool hasOutOfDateResults;
 
     // A row or a cell that does not give its place follows the one before it.
-    private static Dictionary<(int, int), Cell> ReadCells(Workbook workbook, string part, int mostRows)
+    private (int Row, int Column) place;
+
+    /// <param name="mostRows">How many of the rows that have values to load.</param>
+    public Sheet(Workbook workbook, CellReader reader, string part, int mostRows)
     {
-        var (cells, filledRows) = (new Dictionary<(int, int), Cell>(), new HashSet<int>());
-        var (section, row, column) = ("", 0, 0);
-        using var reader = new CellReader(workbook);
-        foreach (var element in workbook.Elements(part).TakeWhile(_ => filledRows.Count <= mostRows))
+        hasOutOfDateResults = workbook.HasOutOfDateResults;
+        var section = "";
+        foreach (var element in workbook.Elements(part).TakeWhile(_ => FilledRows.Count <= mostRows))
         {
             section = element.Depth == 1 ? element.LocalName : section;
-            if (section == "sheetData" && element.LocalName == "row")
-            {
-                (row, column) = (element["r"] is { } number ? ParseRow(number) : row + 1, 0);
-            }
-            else if (section == "sheetData" && element.LocalName == "c")
-            {
-                (row, column) = element["r"] is { } address ? ParseAddress(address) : (row, column + 1);
-                if (reader.Read(element) is { Kind: not CellKind.Missing } cell)
-                {
-                    var fits = row is > 0 and <= XLHelper.MaxRowNumber && column <= XLHelper.MaxColumnNumber;
-                    Damage.Unless(fits && cells.TryAdd((row, column), cell), "A cell is out of place.");
-                    filledRows.Add(row);
-                }
-            }
+            Read(section, element, reader);
         }
 
-        return cells;
+        foreach (var (uncalculated, _) in UncalculatedFormulas)
+        {
+            cells[uncalculated] = Formulas.Uncalculated(uncalculated);
+        }
+    }
+
+    /// <summary>The rows that show something.</summary>
+    public HashSet<int> FilledRows { get; } = [];
+
+    public HashSet<int> FilledColumns { get; } = [];
+
+    public bool IsEmpty => FilledRows.Count == 0;
+
+    public IEnumerable<((int Row, int Column) Place, FormulaKind Kind)> UncalculatedFormulas => formulas
+        .Where(formula => hasOutOfDateResults || !formula.HasResult)
+        .Select(formula => (formula.Place, formula.Kind));
+
+    /// <summary>Of the merged ranges that have a value, the one that starts lowest.</summary>
+    public (int Row, string Range) LastMerged { get; private set; } = (0, "");
+
+    public Cell this[int row, int column] => cells.GetValueOrDefault((row, column));
+
+    private void Read(string section, XmlReader element, CellReader reader)
+    {
+        switch (section, element.LocalName)
+        {
+            case ("sheetData", "row"):
+                place = (element["r"] is { } number ? ParseRow(number) : place.Row + 1, 0);
+                break;
+            case ("sheetData", "c"):
+                place = element["r"] is { } address ? ParseAddress(address) : (place.Row, place.Column + 1);
+                Add(reader.Read(element, out var formula), formula);
+                break;
+            case ("sheetCalcPr", _):
+                hasOutOfDateResults |= Formulas.AreOutOfDate(element);
+                break;
+            case ("mergeCells", "mergeCell") when element["ref"] is { } range && range.Contains(':'):
+                var first = ParseAddress(range[..range.IndexOf(':')]);
+                LastMerged = first.Row > LastMerged.Row && cells.ContainsKey(first) ? (first.Row, range) : LastMerged;
+                break;
+        }
+    }
+
+    private void Add(Cell? cell, FormulaKind formula)
+    {
+        if (cell?.Kind == CellKind.Missing && formula == FormulaKind.None)
+        {
+            return;
+        }
+
+        var fits = place is { Row: > 0 and <= XLHelper.MaxRowNumber, Column: <= XLHelper.MaxColumnNumber };
+        Damage.Unless(fits && cells.TryAdd(place, cell ?? default), "A cell is out of place.");
+        if (formula != FormulaKind.None)
+        {
+            formulas.Add((place, formula, cell is not null));
+        }
+
+        var isBlank = cell is { Kind: CellKind.Missing } or { Kind: CellKind.Text, Text: "" };
+        if (!isBlank || (formula != FormulaKind.None && hasOutOfDateResults))
+        {
+            FilledRows.Add(place.Row);
+            FilledColumns.Add(place.Column);
+        }
     }
 
     private static int ParseRow(ReadOnlySpan<char> number) =>

@@ -1,44 +1,44 @@
+using Serving.Inference;
+using Serving.Inference.Schema;
 using Serving.Tables.Records;
 
 namespace Serving.Tables.Excel;
 
 /// <summary>The rows below a sheet's header.</summary>
-internal sealed class SheetRecords(Sheet sheet, int[] columns, HashSet<int> filledRows, int header)
-    : RecordReader
+internal sealed class SheetRecords(Sheet sheet, SheetLayout layout) : RecordReader
 {
-    private readonly int lastRow = filledRows.Max();
-    private int row = header;
+    private readonly int lastRow = sheet.FilledRows.Max();
+    private int row = layout.HeaderRow;
 
-    public override string[] Names { get; } =
-        [.. columns.Select(column => sheet.Cells.GetValueOrDefault((header, column)).Text)];
+    public override string[] Names => layout.Names;
 
     public override int Line => row;
 
     public override string Subject => "sheet";
 
-    public override bool IsEmptyRow => !filledRows.Contains(row) || base.IsEmptyRow;
+    public override bool IsEmptyRow => !sheet.FilledRows.Contains(row) || base.IsEmptyRow;
 
-    public static Func<RecordReader> Of(Sheet sheet)
+    public static Func<RecordReader> Of(Sheet sheet, SheetLayout layout, string? warning)
     {
-        int[] columns = [.. sheet.Cells.Keys.Select(cell => cell.Column).Distinct().Order()];
-        var widths = sheet.Cells.Keys.CountBy(cell => cell.Row).OrderBy(row => row.Key).ToList();
-
-        // A title is a cell alone in the first column, above a wider row.
-        var titles = columns.Length == 1 ? 0
-            : Math.Max(0, widths.FindIndex(row => row.Value > 1 || !sheet.Cells.ContainsKey((row.Key, columns[0]))));
-        var header = widths[titles].Key;
-        var skipped = titles == 0 ? null : $"The header is on row {header}; the text above it was skipped.";
+        RequireCalculated(sheet, layout);
+        var skipped = layout.HasTitle
+            ? $"The header is on row {layout.HeaderRow}; the text above it was skipped."
+            : null;
+        var merged = sheet.LastMerged.Row > layout.HeaderRow
+            ? $"Of merged cells such as {UserText.Quote(sheet.LastMerged.Range)}, only the first has the value, and " +
+                "the others were read as missing. Unmerge and fill them if that is wrong."
+            : null;
         return () =>
         {
-            var records = new SheetRecords(sheet, columns, [.. widths.Select(row => row.Key)], header);
-            records.Warnings.AddRange(new[] { sheet.Warning, skipped }.OfType<string>());
+            var records = new SheetRecords(sheet, layout);
+            records.Warnings.AddRange(new[] { warning, skipped, merged }.OfType<string>());
             return records;
         };
     }
 
     public override bool MoveNext() => ++row <= lastRow;
 
-    public override Cell CellAt(int column) => sheet.Cells.GetValueOrDefault((row, columns[column]));
+    public override Cell CellAt(int column) => sheet[row, layout.Columns[column]];
 
     public override void ReadHeaderAsRow()
     {
@@ -48,5 +48,18 @@ internal sealed class SheetRecords(Sheet sheet, int[] columns, HashSet<int> fill
 
     public override void Dispose()
     {
+    }
+
+    // Any other formula matters only if its column is read. One in the header hides which column that is.
+    private static void RequireCalculated(Sheet sheet, SheetLayout layout)
+    {
+        foreach (var (place, kind) in sheet.UncalculatedFormulas)
+        {
+            if (kind == FormulaKind.Range || place.Row == layout.HeaderRow)
+            {
+                throw new InvalidInputException(
+                    $"Cell {Formulas.AddressOf(place)} holds an uncalculated formula: {Formulas.Remedy}.");
+            }
+        }
     }
 }

@@ -34,6 +34,10 @@ internal sealed class Workbook
             {
                 CountsFrom1904 = true;
             }
+            else if (element.LocalName == "calcPr")
+            {
+                HasOutOfDateResults = Formulas.AreOutOfDate(element);
+            }
             else if (element.LocalName == "sheet")
             {
                 var (name, isVisible) = (element["name"] ?? "", element["state"] is null or "visible");
@@ -47,6 +51,18 @@ internal sealed class Workbook
     public List<SheetEntry> Sheets { get; } = [];
 
     public bool CountsFrom1904 { get; }
+
+    public bool HasOutOfDateResults { get; }
+
+    /// <summary>Refuses sheets that together are longer than one may be.</summary>
+    public void RequireWithinLimit(IEnumerable<SheetEntry> sheets)
+    {
+        var bytes = sheets.Sum(sheet => (double)(parts.GetValueOrDefault(sheet.Part)?.Length ?? 0));
+        if (bytes > settings.MaxCharactersInDocument)
+        {
+            throw new InvalidInputException("The workbook's sheets are too large to search. Name one with --sheet.");
+        }
+    }
 
     /// <summary>The start of each element of a part. The caller may read on to the element's end.</summary>
     public IEnumerable<XmlReader> Elements(string part)

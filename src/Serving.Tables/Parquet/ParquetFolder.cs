@@ -24,8 +24,10 @@ internal static class ParquetFolder
     // Folders whose log says which of the files are current. Reading them all would bring back deleted rows.
     private static readonly string[] Logs = ["_delta_log", ".hoodie"];
 
-    public static byte[] Zip(string folder) => FolderZip.Pack(
-        PartsOf(folder).Select(part => (part.Name, (Action<Stream>)part.CopyTo)), CompressionLevel.NoCompression);
+    public static void Zip(string folder, Stream destination) => FolderZip.Pack(
+        PartsOf(folder).Select(part => (part.Name, (Action<Stream>)part.CopyTo)),
+        CompressionLevel.NoCompression,
+        destination);
 
     public static List<ParquetLocation> PartsOf(string folder) => Choose(
         $"'{folder}': it is a folder",

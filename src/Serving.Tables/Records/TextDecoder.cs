@@ -32,7 +32,7 @@ internal sealed class TextDecoder : IDisposable
         this.warn = warn;
         this.options = options;
         source = new PeekedStream(stream);
-        if (source.Start is [0x1F, 0x8B, ..])
+        if (Gzip.IsStart(source.Start))
         {
             unpacked = new GZipStream(source, CompressionMode.Decompress);
             try
@@ -41,7 +41,7 @@ internal sealed class TextDecoder : IDisposable
             }
             catch (InvalidDataException exception)
             {
-                throw Damaged(exception);
+                throw Gzip.Damaged(exception);
             }
         }
 
@@ -79,7 +79,7 @@ internal sealed class TextDecoder : IDisposable
         }
         catch (InvalidDataException exception)
         {
-            throw Damaged(exception);
+            throw Gzip.Damaged(exception);
         }
     }
 
@@ -139,7 +139,4 @@ internal sealed class TextDecoder : IDisposable
                 exception);
         }
     }
-
-    private static InvalidInputException Damaged(InvalidDataException cause) =>
-        new("The gzip data is damaged or cut short. Copy or compress the file again.", cause);
 }

@@ -111,6 +111,21 @@ public sealed class LimitTests(LimitTests.CappedServer capped) : IClassFixture<L
         Assert.StartsWith("error: SERVING_MAX_REQUEST_BYTES is '1,5 GB'. Give a whole number", outcome.Error);
     }
 
+    [Theory]
+    [InlineData("1,a long text\n", "rows.csv", "The file")]
+    [InlineData("1,a long text\n", "-", "The file")]
+    [InlineData("1,2\n", "rows.csv", "The table in memory")]
+    public async Task TrainingRefusesWhatItCouldNotHold(string row, string data, string subject)
+    {
+        using var workspace = new Workspace { Variables = { [Limits.TrainingBytes.Variable] = "1000" } };
+        workspace.Write("rows.csv", "a,y\n" + string.Concat(Enumerable.Repeat(row, 100)));
+
+        var outcome = await workspace.ShellAsync(
+            $"cat rows.csv | {Workspace.Program} train --target y --name m {data}");
+
+        Assert.StartsWith($"error: {subject} is over the limit of 1,000 bytes. SERVING_MAX_TRAINING", outcome.Error);
+    }
+
     [Fact]
     public void TheManualHasEveryLimit()
     {

@@ -15,8 +15,8 @@ public sealed partial class StoreUrl
         ["sftp"] = ["key", "known_hosts"],
         ["ftp"] = [],
         ["ftps"] = [],
-        ["webhdfs"] = ["delegation"],
-        ["swebhdfs"] = ["delegation"],
+        ["webhdfs"] = ["delegation", "standby"],
+        ["swebhdfs"] = ["delegation", "standby"],
     };
 
     private readonly Dictionary<string, string> options = [];
@@ -26,7 +26,7 @@ public sealed partial class StoreUrl
         string? Part(string name) => parts.Groups[name].Value is [_, ..] text ? Uri.UnescapeDataString(text) : null;
 
         (Scheme, Host, User, Password) = (scheme, parts.Groups["host"].Value, Part("user"), Part("password"));
-        Port = Part("port") is { } port ? WholeNumber("port", port, 1, ushort.MaxValue) : null;
+        Port = ReadPort(parts.Groups["port"].Value);
         Path = (Part("path") ?? "").Trim('/');
         if (!IsPlain(Path) || $"{User}{Password}".Any(char.IsControl))
         {
@@ -41,6 +41,7 @@ public sealed partial class StoreUrl
         Timeout = TimeSpan.FromSeconds(WholeNumber("timeout", Option("timeout") ?? "10", 1, 3600));
         CacheBytes = (long)WholeNumber("cache_mb", Option("cache_mb") ?? "1024", 0, int.MaxValue) << 20;
         Endpoint = Option("endpoint") is { } endpoint ? ReadEndpoint(endpoint) : null;
+        Standbys = Option("standby") is { } standbys ? [.. standbys.Split(',').Select(ReadServer)] : [];
         if (scheme is "s3" or "az" && Port is not null)
         {
             throw Refuse("starts with the bucket or container. Name the server with ?endpoint=https://HOST:PORT");
@@ -63,6 +64,9 @@ public sealed partial class StoreUrl
 
     public Uri? Endpoint { get; }
 
+    /// <summary>Other name nodes, any of which may be the active one.</summary>
+    public IReadOnlyList<(string Host, int? Port)> Standbys { get; }
+
     /// <summary>How long a call may make no progress.</summary>
     public TimeSpan Timeout { get; }
 
@@ -80,9 +84,9 @@ public sealed partial class StoreUrl
         : Uri.TryCreate(text, UriKind.Absolute, out var file) && file.Host == "" ? file.LocalPath
         : throw Refuse("is not of the form file:///PATH, with three slashes");
 
-    /// <summary>Takes what may be secret out of every URL in a message.</summary>
-    public static string Redact(string message) =>
-        Query().Replace(Credentials().Replace(message, $"{Hidden}@"), $"?{Hidden}");
+    /// <summary>Takes what may be secret out of every URL and connection string in a message.</summary>
+    public static string Redact(string message) => PasswordValue().Replace(
+        Query().Replace(Credentials().Replace(message, $"{Hidden}@"), $"?{Hidden}"), Hidden);
 
     /// <summary>The URL without credentials or options, which may be shown and recorded.</summary>
     public override string ToString() => NameOf("");
@@ -130,6 +134,13 @@ public sealed partial class StoreUrl
             ? endpoint
             : throw Refuse("needs an endpoint such as https://HOST:PORT");
 
+    private static (string, int?) ReadServer(string text) =>
+        Form().Match($"x://{text}") is { Success: true, Groups: var parts } && !text.Any("/?@".Contains)
+            ? (parts["host"].Value, ReadPort(parts["port"].Value))
+            : throw Refuse("needs standby=HOST:PORT, with commas between several");
+
+    private static int? ReadPort(string text) => text == "" ? null : WholeNumber("port", text, 1, ushort.MaxValue);
+
     private static InvalidUrlException Refuse(string fault) => new($"The URL {fault}.");
 
     private void AddOption(string option)
@@ -157,4 +168,7 @@ public sealed partial class StoreUrl
 
     [GeneratedRegex(@"(?<=\w\w://[^\s?]*)\?[^\s']+")]
     private static partial Regex Query();
+
+    [GeneratedRegex(@"(?<=\b(ssl)?password\s*=\s*)('([^'\\]|\\.)*'|\S*[^\s'.])", RegexOptions.IgnoreCase)]
+    private static partial Regex PasswordValue();
 }

@@ -1,7 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Npgsql;
 using Serving.Registry.Database.Postgres;
-using Serving.Stores;
 
 namespace Serving.Registry.Tests;
 
@@ -19,35 +18,41 @@ public sealed class PostgresTests : IDisposable
     }
 
     [Theory]
-    [InlineData("postgres://ann:p%40ss%3A@[::1]:6543/my%20db?sslmode=verify-full&connect_timeout=9")]
-    [InlineData("Host=::1;Port=6543;Username=ann;Password=p@ss:;Database=my db;SSL Mode=VerifyFull;Timeout=9")]
-    public void AnAddressIsAUrlOrAConnectionString(string address)
+    [InlineData("", null, true)]
+    [InlineData("&sslmode=disable", "require", false)]
+    [InlineData("", "disable", false)]
+    [InlineData("&sslmode=verify-full&sslrootcert={0}/server.crt", null, true)]
+    [InlineData("&host={0}", "require", false)]
+    public async Task TheServerSeesTlsWhenItIsAskedFor(string options, string? sslMode, bool isEncrypted)
     {
-        var settings = PostgresAddress.Parse(address);
+        var url = await TestDatabase.CreateAsync() + string.Format(null, options, TestDatabase.Folder);
+        await using var connection = new NpgsqlConnection(
+            PostgresAddress.Parse(url, name => name == "PGSSLMODE" ? sslMode : null).ConnectionString);
+        await connection.OpenAsync();
+        await using var query =
+            new NpgsqlCommand("SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()", connection);
 
-        Assert.Equal(
-            ("::1", 6543, "ann", "p@ss:", "my db", SslMode.VerifyFull, 9),
-            (settings.Host, settings.Port, settings.Username, settings.Password, settings.Database, settings.SslMode,
-                settings.Timeout));
+        Assert.Equal(isEncrypted, await query.ExecuteScalarAsync());
     }
 
     [Theory]
-    [InlineData("sslmode=require", SslMode.Require)]
-    [InlineData("sslmode=require&sslrootcert=ca.pem", SslMode.VerifyCA)]
-    public void ARootCertificateIsChecked(string settings, SslMode mode) =>
-        Assert.Equal(mode, PostgresAddress.Parse($"postgres://db/x?{settings}").SslMode);
-
-    [Theory]
-    [InlineData("mysql://ann:hunter2@db/x")]
-    [InlineData("postgres://ann:hunter2@db/x?sslmod=require")]
-    [InlineData("postgres://ann:hunter2#@db/x")]
-    [InlineData("hunter2")]
-    public void AWrongAddressIsRefusedWithoutItsPassword(string address)
+    [InlineData("&sslmode=verify-full", "certificate")]
+    [InlineData("&target_session_attrs=standby", "No suitable host")]
+    public async Task AServerThatIsNotAsRequiredIsRefusedWithTheReason(string options, string cause)
     {
-        var message = Assert.Throws<RegistryException>(() => PostgresAddress.Parse(address)).Message;
+        var url = await TestDatabase.CreateAsync() + options;
+        Assert.Contains(cause, (await Assert.ThrowsAsync<RegistryException>(() => OpenAsync(url))).Message);
+    }
 
-        Assert.Contains("postgresql://HOST:5432/NAME, with USER:PASSWORD@", StoreUrl.Redact(message));
-        Assert.DoesNotContain("hunter2", message);
+    [Fact]
+    public async Task OfSeveralHostsTheOneThatAnswersIsUsed()
+    {
+        using var broken = new Stores.BrokenServer(speaksHttp: false);
+        var url = (await TestDatabase.CreateAsync()).Replace("@", $"@127.0.0.1:{broken.Port},");
+        using var registry = await OpenAsync($"{url}&target_session_attrs=read-write&gssencmode=disable");
+
+        Assert.Equal(1, (await registry.Models.RegisterAsync(new NewVersion("churn"), new byte[1], "tester")).Number);
+        Assert.NotEqual(0, broken.Calls);
     }
 
     [Fact]

@@ -7,6 +7,9 @@ internal static class TestDatabase
 {
     private static readonly string Server = Environment.GetEnvironmentVariable("SERVING_TEST_POSTGRES") ?? "";
 
+    /// <summary>It holds the server's socket, and its certificate as server.crt.</summary>
+    public static string? Folder => Path.GetDirectoryName(Environment.GetEnvironmentVariable("SERVING_TEST_PG_CTL"));
+
     /// <summary>The URL of a new, empty schema. Skips the test when there is no server.</summary>
     public static async Task<string> CreateAsync()
     {

@@ -38,7 +38,7 @@ internal sealed class PostgresProvider : DatabaseProvider
     public PostgresProvider(string address)
     {
         var settings = PostgresAddress.Parse(address);
-        Name = $"postgresql://{settings.Host}:{settings.Port}/{settings.Database}";
+        Name = PostgresAddress.NameOf(settings);
         source = NpgsqlDataSource.Create(settings);
     }
 
@@ -73,7 +73,7 @@ internal sealed class PostgresProvider : DatabaseProvider
             RegistryException.Invalid("A name or path is too long for PostgreSQL's index. Use a shorter one."),
         var cause => new RegistryException(
             RegistryFailure.Unavailable,
-            $"Cannot use the database {Name}. {cause.Message.TrimEnd('.')}. " +
+            $"Cannot use the database {Name}. {string.Join(": ", Reasons(cause).Distinct())}. " +
             $"Check that it is running, and what {RegistryLocation.DatabaseVariable} or --database says.",
             cause),
     };
@@ -84,6 +84,15 @@ internal sealed class PostgresProvider : DatabaseProvider
         error is null or NpgsqlException or EncoderFallbackException or SocketException
             ? error
             : error is RegistryException ? null : CauseOf(error.InnerException);
+
+    // Why TLS failed, or each of several hosts, is said only by the inner errors.
+    private static IEnumerable<string> Reasons(Exception? error) => error switch
+    {
+        null => [],
+        AggregateException several => several.InnerExceptions.SelectMany(Reasons),
+        _ => Reasons(error.InnerException)
+            .Prepend(error.Message.Replace(" Check inner exception for more details.", "").TrimEnd('.')),
+    };
 
     private static bool IsOutage(Exception error) =>
         error is (NpgsqlException { IsTransient: true } or SocketException)

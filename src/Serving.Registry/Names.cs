@@ -12,13 +12,13 @@ public static partial class Names
         if (!AliasPattern().IsMatch(alias))
         {
             throw RegistryException.Invalid(
-                $"{Wording.Quote(alias)} cannot name an alias. Use 1 to 128 letters (a-z, A-Z), digits, '_' and '-'.");
+                $"{Wording.Quote(alias)} cannot name an alias. Use 1 to 255 letters (a-z, A-Z), digits, '_' and '-'.");
         }
 
         if (ReservedAliasPattern().IsMatch(alias))
         {
             throw RegistryException.Invalid(
-                $"'{alias}' cannot name an alias: 'latest' and names like '3' or 'v3' would be read as versions.");
+                $"'{alias}' cannot name an alias: 'latest' and names like 'v3' are reserved, as in MLflow.");
         }
     }
 
@@ -47,9 +47,9 @@ public static partial class Names
     [GeneratedRegex(@"\A[A-Za-z0-9][A-Za-z0-9._-]{0,127}\z")]
     private static partial Regex NamePattern();
 
-    [GeneratedRegex(@"\A[A-Za-z0-9_-]{1,128}\z")]
+    [GeneratedRegex(@"\A[A-Za-z0-9_-]{1,255}\z")]
     private static partial Regex AliasPattern();
 
-    [GeneratedRegex(@"\A(latest|v?[0-9]+)\z", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(@"\A(latest|v[0-9]+)\z", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex ReservedAliasPattern();
 }

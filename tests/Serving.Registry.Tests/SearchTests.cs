@@ -17,6 +17,9 @@ public sealed class SearchTests : RegistryTest
     [InlineData("tags.team like 'R_SK'", "")]
     [InlineData("tags.team ILIKE 'é%'", "c a")]
     [InlineData("tags.team = \"x' OR 1=1 --\"", "")]
+    [InlineData("tags.team IS NULL", "d")]
+    [InlineData("tags.`team` is  not  null AND params.depth IS NULL", "c")]
+    [InlineData("tags.team = 'IS NULL'", "")]
     [InlineData("run_name IN ('a', 'c',)", "c a")]
     [InlineData("tags.mlflow.runName NOT  IN ('a')", "d c b")]
     [InlineData("status != 'RUNNING'", "d")]
@@ -44,6 +47,9 @@ public sealed class SearchTests : RegistryTest
     [InlineData("metrics.auc LIKE 1", "is a number")]
     [InlineData("params.depth = 2", "is text")]
     [InlineData("params.depth > '2'", "is text")]
+    [InlineData("metrics.auc IS NULL", "neither a tag nor a parameter")]
+    [InlineData("run_name IS NOT NULL", "neither a tag nor a parameter")]
+    [InlineData("tags.team IS NULLAND tags.team IS NULL", "Cannot read")]
     [InlineData("status > 'F'", "takes =")]
     [InlineData("metrics.a > 1 OR metrics.b > 1", "no OR")]
     [InlineData("(metrics.a > 1)", "no parentheses")]
@@ -87,6 +93,10 @@ public sealed class SearchTests : RegistryTest
     [InlineData("metrics.auc > 0.8", "test", null, "b")]
     [InlineData("metrics.auc > 0.8", "test", "other", "")]
     [InlineData("status = 'READY' AND params.depth = '2'", null, null, "a")]
+    [InlineData("experiment_id = '0'", null, null, "b a")]
+    [InlineData("experiment_id = 0 AND attributes.experiment_id IN ('7', '0')", null, null, "b a")]
+    [InlineData("experiment_id != '0'", null, null, "")]
+    [InlineData("creation_timestamp_ms > 0 AND artifact_location LIKE '%/models/%'", null, null, "b a")]
     public async Task LoggedModelsAreFoundByTheirMetricsOnADataSet(
         string filter, string? dataset, string? digest, string expected)
     {
@@ -112,6 +122,7 @@ public sealed class SearchTests : RegistryTest
     [Theory]
     [InlineData("tag.`mlflow.prompt.is_prompt` != 'true'", "plain tagged")]
     [InlineData("tags.team != 'true'", "tagged")]
+    [InlineData("tags.`mlflow.prompt.is_prompt` IS NULL", "plain tagged")]
     [InlineData("name LIKE 'p%'", "plain prompt")]
     public async Task OnlyThePromptTagMayBeAbsentAndStillDiffer(string filter, string expected)
     {

@@ -99,12 +99,24 @@ public sealed class StageTests : RegistryTest
     [Theory]
     [InlineData("Latest")]
     [InlineData("v2")]
-    [InlineData("2")]
     [InlineData("a.b")]
     public async Task AnAliasThatCouldBeMisreadIsRefused(string alias)
     {
         await RegisterAsync();
         await FailsAsync(RegistryFailure.Invalid, () => Registry.Stages.SetAliasAsync("churn", alias, 1, "tester"));
+    }
+
+    [Fact]
+    public async Task AnAliasOfDigitsIsNotThatVersion()
+    {
+        await RegisterAsync();
+        await RegisterAsync();
+        await Registry.Stages.SetAliasAsync("churn", "2", 1, "tester");
+
+        var model = await Registry.Models.GetAsync("churn");
+
+        Assert.Equal(1, model.Resolve(ModelUri.Parse("models:/churn@2").Selector).Number);
+        Assert.Equal(2, model.Resolve(ModelUri.Parse("models:/churn/2").Selector).Number);
     }
 
     [Fact]

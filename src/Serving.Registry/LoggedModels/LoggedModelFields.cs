@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Serving.Registry.Database;
 using Serving.Registry.Search;
 
@@ -6,8 +7,8 @@ namespace Serving.Registry;
 /// <summary>The keys by which logged models are searched.</summary>
 internal sealed class LoggedModelFields(RegistryContext context, IReadOnlyList<DatasetKey> datasets)
 {
-    private const string Known = "name, model_id, model_type, status, source_run_id, creation_time, " +
-        "last_updated_time, metrics.KEY, params.KEY or tags.KEY";
+    private const string Known = "name, model_id, model_type, status, source_run_id, experiment_id, " +
+        "artifact_location, creation_time, last_updated_time, metrics.KEY, params.KEY or tags.KEY";
 
     public Field<LoggedModelRow> Of(SearchKey key) => (key.Kind, key.Name) switch
     {
@@ -15,10 +16,12 @@ internal sealed class LoggedModelFields(RegistryContext context, IReadOnlyList<D
         (KeyKind.Attribute, "model_id") => Field.Text<LoggedModelRow>(row => row.Id),
         (KeyKind.Attribute, "model_type") => Field.Text<LoggedModelRow>(row => row.ModelType),
         (KeyKind.Attribute, "source_run_id") => Field.Text<LoggedModelRow>(row => row.SourceRunId),
+        (KeyKind.Attribute, "experiment_id") => ExperimentField(),
+        (KeyKind.Attribute, "artifact_location") => Field.Text<LoggedModelRow>(row => row.ArtifactUri),
         (KeyKind.Attribute, "status") => Field.Choice((LoggedModelRow row) => row.Status, NameOf),
-        (KeyKind.Attribute, "creation_time" or "creation_timestamp") =>
+        (KeyKind.Attribute, "creation_time" or "creation_timestamp" or "creation_timestamp_ms") =>
             Field.Time<LoggedModelRow>(row => row.CreatedAt),
-        (KeyKind.Attribute, "last_updated_time" or "last_updated_timestamp") =>
+        (KeyKind.Attribute, "last_updated_time" or "last_updated_timestamp" or "last_updated_timestamp_ms") =>
             Field.Time<LoggedModelRow>(row => row.UpdatedAt),
         (KeyKind.Parameter, var name) =>
             Field.Text<LoggedModelRow>(row => row.Parameters.First(pair => pair.Key == name).Value),
@@ -29,6 +32,15 @@ internal sealed class LoggedModelFields(RegistryContext context, IReadOnlyList<D
 
     private static string NameOf(LoggedModelStatus status) =>
         status == LoggedModelStatus.UploadFailed ? "FAILED" : status.ToString().ToUpperInvariant();
+
+    // Clients hold an experiment's id as text, and MLflow takes it with or without quotes.
+    [SuppressMessage("Globalization", "CA1305", Justification = "The database makes the text.")]
+    private static Field<LoggedModelRow> ExperimentField()
+    {
+        var number = Field.Number<LoggedModelRow>(row => row.ExperimentId);
+        var text = Field.Text<LoggedModelRow>(row => row.ExperimentId.ToString());
+        return number with { Filter = (rows, clause) => (clause.Value is double ? number : text).Filter(rows, clause) };
+    }
 
     // A filter holds if any point does, and the order is that of the latest point.
     private Field<LoggedModelRow> MetricField(SearchKey key)

@@ -45,7 +45,7 @@ public sealed class ModelSearch
         (KeyKind.Attribute, "creation_timestamp") => Field.Time<ModelRow>(model => model.CreatedAt),
         (KeyKind.Attribute, "last_updated_timestamp" or "timestamp") => Field.Time<ModelRow>(model => model.UpdatedAt),
         (KeyKind.Tag, PromptTag) =>
-            Field.Text<ModelRow>(model => model.Tags.First(tag => tag.Key == PromptTag).Value ?? "false"),
+            Field.TextOr<ModelRow>(model => model.Tags.First(tag => tag.Key == PromptTag).Value, "false"),
         (KeyKind.Tag, var name) => Field.Text<ModelRow>(model => model.Tags.First(tag => tag.Key == name).Value),
         _ => throw Searching.UnknownKey(key, "Models", "name, creation_timestamp, last_updated_timestamp or tags.KEY"),
     };
@@ -59,7 +59,7 @@ public sealed class ModelSearch
         (KeyKind.Attribute, "creation_timestamp") => Field.Time<VersionRow>(version => version.CreatedAt),
         (KeyKind.Attribute, "last_updated_timestamp") => Field.Time<VersionRow>(version => version.UpdatedAt),
         (KeyKind.Tag, PromptTag) =>
-            Field.Text<VersionRow>(row => row.Tags.First(tag => tag.Key == PromptTag).Value ?? "false"),
+            Field.TextOr<VersionRow>(row => row.Tags.First(tag => tag.Key == PromptTag).Value, "false"),
         (KeyKind.Tag, var name) => Field.Text<VersionRow>(row => row.Tags.First(tag => tag.Key == name).Value),
         _ => throw Searching.UnknownKey(
             key,

@@ -15,16 +15,22 @@ internal enum KeyKind
 
 internal sealed record SearchKey(KeyKind Kind, string Name, DatasetKey? Dataset = null);
 
-/// <summary>One comparison of a filter, as tests for the database to run. What is absent fails every one.</summary>
+/// <summary>One comparison of a filter, as a test for the database. What is absent passes only IS NULL.</summary>
 /// <param name="Operator">In upper case.</param>
-/// <param name="Value">A string, a double or an array of strings.</param>
+/// <param name="Value">A string, a double or an array of strings. Null for the two tests of absence.</param>
 /// <param name="Source">The clause as it was written.</param>
-internal sealed record Clause(SearchKey Key, string Operator, object Value, string Source)
+internal sealed record Clause(SearchKey Key, string Operator, object? Value, string Source)
 {
+    public const string IsNull = "IS NULL";
+    public const string IsNotNull = "IS NOT NULL";
+
     private const int LongestPattern = 10_000;
 
     public Expression<Func<string?, bool>> TextTest() => (Operator, Value) switch
     {
+        (IsNull or IsNotNull, _) when Key.Kind is not (KeyKind.Tag or KeyKind.Parameter) => throw NotOptional(),
+        (IsNull, _) => text => text == null,
+        (IsNotNull, _) => text => text != null,
         ("=", string value) => text => text == value,
         ("!=", string value) => text => text != null && text != value,
         ("LIKE" or "ILIKE", string { Length: > LongestPattern }) =>
@@ -50,7 +56,7 @@ internal sealed record Clause(SearchKey Key, string Operator, object Value, stri
     public RegistryException Refuse(string reason) =>
         RegistryException.Invalid($"In the filter's clause {Wording.Quote(Source)}, the key {reason}.");
 
-    private double Number => Value as double? ?? throw NotNumeric();
+    private double Number => Value as double? ?? throw (Value is null ? NotOptional() : NotNumeric());
 
     private Expression<Func<T?, bool>> Compare<T>(T value)
         where T : struct
@@ -72,6 +78,8 @@ internal sealed record Clause(SearchKey Key, string Operator, object Value, stri
         };
         return Expression.Lambda<Func<T?, bool>>(comparison, actual);
     }
+
+    private RegistryException NotOptional() => Refuse("is neither a tag nor a parameter, which alone may be NULL");
 
     private RegistryException NotNumeric() =>
         Refuse("is a number: compare it with one that has no quotes, by =, !=, <, <=, > or >=");

@@ -15,6 +15,17 @@ internal static class Field
     public static Field<TRow> Text<TRow>(Expression<Func<TRow, string?>> value) =>
         Of(value, clause => clause.TextTest());
 
+    /// <summary>Text that is compared as the fallback where it is absent. IS NULL still finds it absent.</summary>
+    public static Field<TRow> TextOr<TRow>(Expression<Func<TRow, string?>> value, string fallback)
+    {
+        var filled = Text(Expression.Lambda<Func<TRow, string?>>(
+            Expression.Coalesce(value.Body, Expression.Constant(fallback)), value.Parameters));
+        return filled with
+        {
+            Filter = (rows, clause) => (clause.Value is null ? Text(value) : filled).Filter(rows, clause),
+        };
+    }
+
     public static Field<TRow> Number<TRow>(Expression<Func<TRow, double?>> value) =>
         Of(value, clause => clause.NumberTest());
 

@@ -48,6 +48,12 @@ internal static partial class FilterParser
 
     private static Clause ToClause(Match match)
     {
+        if (match.Groups["null"].Success)
+        {
+            var test = match.Groups["not"].Success ? Clause.IsNotNull : Clause.IsNull;
+            return new Clause(ToKey(match), test, Value: null, match.Groups["clause"].Value);
+        }
+
         var texts = match.Groups["text"].Captures.Select(text => Unquote(text.Value)).ToArray();
         object value = match.Groups["number"] is { Success: true } number
             ? double.Parse(number.Value, CultureInfo.InvariantCulture)
@@ -80,10 +86,11 @@ internal static partial class FilterParser
     [GeneratedRegex(
         $"""
         \G (?<clause> {Key} (?>\s*)
-          (?<operator> != | <= | >= | [=<>] | I?LIKE | (?<not>NOT\s+)? IN ) (?>\s*)
-          (?: {Text}
-            | (?<number> (?> [-+]? (?:[0-9]+\.?[0-9]*|\.[0-9]+) (?:e[-+]?[0-9]+)? ) )
-            | (?<list> \( (?>\s*) (?> (?: {Text} \s* (?: ,\s* | (?=\)) ) )+ ) \) ) ) )
+          (?: (?<null> IS (?>\s+) (?<not>NOT(?>\s+))? NULL \b )
+            | (?<operator> != | <= | >= | [=<>] | I?LIKE | (?<not>NOT\s+)? IN ) (?>\s*)
+              (?: {Text}
+                | (?<number> (?> [-+]? (?:[0-9]+\.?[0-9]*|\.[0-9]+) (?:e[-+]?[0-9]+)? ) )
+                | (?<list> \( (?>\s*) (?> (?: {Text} \s* (?: ,\s* | (?=\)) ) )+ ) \) ) ) ) )
         (?: \z | (?>\s*) AND (?>\s+) (?!\z) )
         """,
         Options)]

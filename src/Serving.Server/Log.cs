@@ -48,6 +48,18 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Information, "Token '{Name}' was revoked by {Actor}.")]
     public static partial void TokenRevoked(this ILogger logger, string name, string actor);
 
+    [LoggerMessage(LogLevel.Warning, "Check the OTEL_EXPORTER_OTLP_ variables. {Reason}")]
+    public static partial void TracingMisconfigured(this ILogger logger, string reason);
+
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Traces are being lost. Check the collector, OTEL_EXPORTER_OTLP_ENDPOINT and OTEL_EXPORTER_OTLP_PROTOCOL. " +
+        "{Reason}")]
+    public static partial void TracesLost(this ILogger logger, string reason);
+
+    [LoggerMessage(LogLevel.Information, "Traces are being sent again.")]
+    public static partial void TracesRegained(this ILogger logger);
+
     [LoggerMessage(LogLevel.Warning, "Training jobs are held up. {Reason}")]
     public static partial void JobsHeldUp(this ILogger logger, string reason);
 }

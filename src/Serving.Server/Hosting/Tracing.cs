@@ -7,14 +7,25 @@ namespace Serving.Server.Hosting;
 /// <summary>A span for each request, sent by OTLP. The OTEL_ variables configure all of it.</summary>
 internal sealed class Tracing : IHostedService, IDisposable
 {
-    private readonly TracerProvider provider = Sdk.CreateTracerProviderBuilder()
-        .SetResourceBuilder(ResourceBuilder.CreateEmpty()
-            .AddService("serving", serviceVersion: ModelServer.Release)
-            .AddTelemetrySdk()
-            .AddEnvironmentVariableDetector())
-        .AddAspNetCoreInstrumentation(requests => requests.Filter = context => !IsProbe(context.Request.Path))
-        .AddOtlpExporter()
-        .Build();
+    private readonly TraceExport export;
+    private readonly TracerProvider provider;
+
+    public Tracing(ILogger<Tracing> logger)
+    {
+        export = new TraceExport(logger);
+        var builder = Sdk.CreateTracerProviderBuilder()
+            .SetResourceBuilder(ResourceBuilder.CreateEmpty()
+                .AddService("serving", serviceVersion: ModelServer.Release)
+                .AddTelemetrySdk()
+                .AddEnvironmentVariableDetector())
+            .AddAspNetCoreInstrumentation(requests => requests.Filter = context => !IsProbe(context.Request.Path));
+        foreach (var options in OtlpSettings.Read(Environment.GetEnvironmentVariable, logger))
+        {
+            builder.AddProcessor(export.CreateProcessor(options));
+        }
+
+        provider = builder.Build();
+    }
 
     /// <summary>Without an endpoint, nothing of OpenTelemetry is loaded.</summary>
     public static void AddIfConfigured(IServiceCollection services)
@@ -33,7 +44,11 @@ internal sealed class Tracing : IHostedService, IDisposable
     public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
     /// <summary>Sends the spans that are left.</summary>
-    public void Dispose() => provider.Dispose();
+    public void Dispose()
+    {
+        provider.Dispose();
+        export.Dispose();
+    }
 
     private static bool IsProbe(PathString path) => path.StartsWithSegments("/health")
         || path.StartsWithSegments("/v2/health")

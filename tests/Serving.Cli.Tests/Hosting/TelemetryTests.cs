@@ -19,8 +19,7 @@ public sealed class TelemetryTests
         {
             Variables =
             {
-                ["OTEL_EXPORTER_OTLP_ENDPOINT"] = collector.Urls.Single(),
-                ["OTEL_EXPORTER_OTLP_PROTOCOL"] = "http/protobuf",
+                ["OTEL_EXPORTER_OTLP_TRACES_ENDPOINT"] = $"{collector.Urls.Single()}/v1/traces",
                 ["OTEL_BSP_SCHEDULE_DELAY"] = "50",
                 ["OTEL_SERVICE_NAME"] = "our-models",
                 ["SERVING_LOG_FORMAT"] = "json",

@@ -34,6 +34,8 @@ internal sealed class AzureAdapter(StoreUrl url) : IAdapter
             .UploadAsync(content, new BlobUploadOptions { TransferOptions = blocks }, cancellation);
     }
 
+    public bool UploadsInParts(long size) => size > BlockBytes;
+
     public async Task<StoredArtifact?> FindAsync(string path, CancellationToken cancellation)
     {
         BlobProperties found = await container.GetBlobClient(path).GetPropertiesAsync(cancellationToken: cancellation);
@@ -61,6 +63,7 @@ internal sealed class AzureAdapter(StoreUrl url) : IAdapter
     {
         RequestFailedException { ErrorCode: "ContainerNotFound" or "ResourceNotFound" } => Fault.Lasting,
         RequestFailedException { ErrorCode: "InvalidBlockList" } => Fault.Passing,
+        RequestFailedException { ErrorCode: "ServerBusy" } => Fault.Throttled,
         RequestFailedException { Status: > 0 and var status } => HttpFaults.Of(status),
         _ => null,
     };

@@ -85,6 +85,9 @@ internal sealed class FtpAdapter(StoreUrl url) : IAdapter
             EncryptionMode = url.Scheme == "ftps" ? FtpEncryptionMode.Explicit : FtpEncryptionMode.None,
             SelfConnectMode = FtpSelfConnectMode.Never,
             DisconnectWithQuit = false,
+
+            // Otherwise it gives up a connection with TLS after 750 commands, which a long listing can take.
+            SslSessionLength = 0,
             DataConnectionType = url.Host is ['[', ..] ? FtpDataConnectionType.EPSV : FtpDataConnectionType.PASVEX,
             ConnectTimeout = patience,
             ReadTimeout = patience,
@@ -102,6 +105,7 @@ internal sealed class FtpAdapter(StoreUrl url) : IAdapter
         {
             Encoding = new UTF8Encoding(false),
         };
+        FtpTls.ResumeSessions(client);
         try
         {
             await client.Connect(cancellation);

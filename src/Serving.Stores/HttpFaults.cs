@@ -5,7 +5,8 @@ internal static class HttpFaults
     public static Fault Of(int status) => status switch
     {
         404 => Fault.Missing,
-        408 or 429 or (>= 500 and not 501) => Fault.Passing,
+        429 => Fault.Throttled,
+        408 or (>= 500 and not 501) => Fault.Passing,
         _ => Fault.Lasting,
     };
 }

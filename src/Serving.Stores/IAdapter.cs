@@ -11,10 +11,13 @@ public enum Fault
 
     /// <summary>The same call may work in a moment.</summary>
     Passing,
+
+    /// <summary>The store is well, but asks for a slower pace. Some allow one write a second to each key.</summary>
+    Throttled,
 }
 
 /// <summary>A failure whose meaning its adapter has already worked out.</summary>
-public sealed class StoreException(Fault fault, string message) : Exception(message)
+public class StoreException(Fault fault, string message) : Exception(message)
 {
     public Fault Fault { get; } = fault;
 }
@@ -30,6 +33,9 @@ public interface IAdapter : IDisposable
 
     /// <summary>Makes any folders, and replaces any file. No reader sees a part. The content can seek.</summary>
     Task UploadAsync(string path, Stream content, CancellationToken cancellation);
+
+    /// <summary>Whether content of this size is sent in parts, which the store joins before it answers.</summary>
+    bool UploadsInParts(long size) => false;
 
     /// <returns>Null for a folder.</returns>
     Task<StoredArtifact?> FindAsync(string path, CancellationToken cancellation);

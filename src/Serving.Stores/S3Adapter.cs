@@ -1,5 +1,7 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Net;
 using System.Runtime.CompilerServices;
+using System.Security.Cryptography;
 using Amazon;
 using Amazon.Runtime;
 using Amazon.S3;
@@ -17,29 +19,21 @@ internal sealed class S3Adapter(StoreUrl url) : IAdapter
 
     public async Task DownloadAsync(string path, Stream target, CancellationToken cancellation)
     {
-        using var reply = await client.GetObjectAsync(url.Host, path, cancellation);
+        using var reply = await ReadAsync(client.GetObjectAsync(url.Host, path, cancellation));
         await reply.ResponseStream.CopyToAsync(target, cancellation);
     }
 
     // The SDK's TransferUtility signs a body in chunks, which not every server decodes.
-    public Task UploadAsync(string path, Stream content, CancellationToken cancellation)
-    {
-        var whole = new PutObjectRequest
-        {
-            BucketName = url.Host,
-            Key = path,
-            InputStream = content,
-            AutoCloseStream = false,
-            UseChunkEncoding = false,
-        };
-        return content.Length > LeastPartBytes
+    public Task UploadAsync(string path, Stream content, CancellationToken cancellation) =>
+        UploadsInParts(content.Length)
             ? UploadInPartsAsync(path, content, cancellation)
-            : client.PutObjectAsync(whole, cancellation);
-    }
+            : UploadWholeAsync(path, content, cancellation);
+
+    public bool UploadsInParts(long size) => size > LeastPartBytes;
 
     public async Task<StoredArtifact?> FindAsync(string path, CancellationToken cancellation)
     {
-        var found = await client.GetObjectMetadataAsync(url.Host, path, cancellation);
+        var found = await ReadAsync(client.GetObjectMetadataAsync(url.Host, path, cancellation));
         return new(path, found.ContentLength, found.LastModified!.Value);
     }
 
@@ -65,6 +59,7 @@ internal sealed class S3Adapter(StoreUrl url) : IAdapter
     {
         AmazonS3Exception { ErrorCode: "NoSuchBucket" } => Fault.Lasting,
         AmazonS3Exception { ErrorCode: "RequestTimeout" or "InternalError" or "NoSuchUpload" } => Fault.Passing,
+        AmazonS3Exception { ErrorCode: "SlowDown" } => Fault.Throttled,
         AmazonS3Exception { StatusCode: >= HttpStatusCode.Ambiguous and var status } => HttpFaults.Of((int)status),
         _ => null,
     };
@@ -81,14 +76,16 @@ internal sealed class S3Adapter(StoreUrl url) : IAdapter
             RequestChecksumCalculation = RequestChecksumCalculation.WHEN_REQUIRED,
             ResponseChecksumValidation = ResponseChecksumValidation.WHEN_REQUIRED,
         };
-        var region = url.Option("region");
+
+        // The SDK does not read AWS_DEFAULT_REGION, which the command line and the other SDKs do.
+        var region = url.Option("region") ?? StoreUrl.Variable("AWS_REGION") ?? StoreUrl.Variable("AWS_DEFAULT_REGION");
         var endpoint = url.Endpoint?.ToString()
             ?? StoreUrl.Variable("AWS_ENDPOINT_URL_S3") ?? StoreUrl.Variable("AWS_ENDPOINT_URL");
         if (endpoint is not null)
         {
             // Other servers seldom have a host name for each bucket.
             config.ServiceURL = endpoint;
-            config.AuthenticationRegion = region ?? StoreUrl.Variable("AWS_REGION") ?? "us-east-1";
+            config.AuthenticationRegion = region ?? "us-east-1";
             config.ForcePathStyle = true;
         }
         else if (region is not null)
@@ -102,6 +99,64 @@ internal sealed class S3Adapter(StoreUrl url) : IAdapter
             ({ } key, { } secret) => new(new BasicAWSCredentials(key, secret), config),
             _ => throw new StoreException(Fault.Lasting, "give both the access key and its secret, or neither"),
         };
+    }
+
+    // The answer to HEAD has no body, so its code is only the status's name.
+    private static async Task<T> ReadAsync<T>(Task<T> call)
+    {
+        try
+        {
+            return await call;
+        }
+        catch (AmazonS3Exception error) when (error.ErrorCode is "AccessDenied" or nameof(HttpStatusCode.Forbidden))
+        {
+            throw new StoreException(
+                Fault.Lasting,
+                "access is denied. Check the credentials, and that they have s3:ListBucket as well as s3:GetObject: " +
+                "without it, S3 also denies access to a file that is only absent" +
+                (error.ErrorCode == "AccessDenied" ? $". The server said: {error.Message}" : ""));
+        }
+    }
+
+    private async Task UploadWholeAsync(string path, Stream content, CancellationToken cancellation)
+    {
+        var whole = new PutObjectRequest
+        {
+            BucketName = url.Host,
+            Key = path,
+            InputStream = content,
+            AutoCloseStream = false,
+            UseChunkEncoding = false,
+        };
+        try
+        {
+            await client.PutObjectAsync(whole, cancellation);
+        }
+        catch (AmazonS3Exception error) when (error.StatusCode == HttpStatusCode.TooManyRequests)
+        {
+            // Google and Cloudflare allow one write a second to a key, and many runs log the same small files.
+            if (!await WasJustWrittenAsync(path, content, cancellation))
+            {
+                throw;
+            }
+        }
+    }
+
+    [SuppressMessage("Security", "CA5351", Justification = "The protocol's ETag is MD5, and guards against no one.")]
+    private async Task<bool> WasJustWrittenAsync(string path, Stream content, CancellationToken cancellation)
+    {
+        try
+        {
+            var found = await client.GetObjectMetadataAsync(url.Host, path, cancellation);
+            content.Position = 0;
+            var digest = Convert.ToHexString(await MD5.HashDataAsync(content, cancellation));
+            return digest.Equals(found.ETag?.Trim('"'), StringComparison.OrdinalIgnoreCase)
+                && DateTime.UtcNow - found.LastModified?.ToUniversalTime() < TimeSpan.FromMinutes(1);
+        }
+        catch (AmazonS3Exception)
+        {
+            return false;
+        }
     }
 
     private async Task UploadInPartsAsync(string path, Stream content, CancellationToken cancellation)

@@ -57,13 +57,32 @@ internal static class SshSignIn
     private static string InSshFolder(string name) =>
         Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".ssh", name);
 
+    // Servers that sign in through PAM often offer only this. Their first hidden prompt is for the password.
+    private static KeyboardInteractiveAuthenticationMethod Interactive(string user, string password)
+    {
+        var method = new KeyboardInteractiveAuthenticationMethod(user);
+        var hasAnswered = false;
+        method.AuthenticationPrompt += (_, questions) =>
+        {
+            foreach (var prompt in questions.Prompts)
+            {
+                prompt.Response = !prompt.IsEchoed && !hasAnswered ? password : throw new StoreException(
+                    Fault.Lasting,
+                    $"the server asks '{prompt.Request.Trim()}', and only one password can be given. Sign in with a " +
+                    "private key, by the option key=FILE");
+                hasAnswered = true;
+            }
+        };
+        return method;
+    }
+
     // With a key, the password is its passphrase, which must not be sent to the server.
     private static IEnumerable<AuthenticationMethod> Methods(StoreUrl url, string user)
     {
         var password = url.Password ?? StoreUrl.Variable("SERVING_SFTP_PASSWORD");
         if (url.Option("key") is null && password is not null)
         {
-            return [new PasswordAuthenticationMethod(user, password)];
+            return [new PasswordAuthenticationMethod(user, password), Interactive(user, password)];
         }
 
         var file = url.Option("key") ?? UsualKeys.Select(InSshFolder).FirstOrDefault(File.Exists)

@@ -1,38 +1,22 @@
-using System.Net;
 using System.Runtime.CompilerServices;
-using System.Text.Json;
 using System.Text.Json.Nodes;
 
 namespace Serving.Stores;
 
-/// <summary>HDFS through its REST API. The name node sends reads and writes on to a data node.</summary>
+/// <summary>HDFS through its REST API.</summary>
 internal sealed class WebHdfsAdapter(StoreUrl url) : IAdapter
 {
-    private readonly HttpClient http = new(
-        new SocketsHttpHandler { AllowAutoRedirect = false, PooledConnectionLifetime = TimeSpan.FromMinutes(5) })
-    {
-        Timeout = Timeout.InfiniteTimeSpan,
+    private readonly WebHdfsCluster cluster = new(url);
 
-        // A cluster that guards against forged requests wants this header, with any value.
-        DefaultRequestHeaders = { { "X-XSRF-HEADER", "true" } },
-    };
-
-    public async Task DownloadAsync(string path, Stream target, CancellationToken cancellation)
-    {
-        using var first = await SendAsync(HttpMethod.Get, Address(path, "OPEN"), null, cancellation);
-        using var reply = first.IsSuccessStatusCode
-            ? first
-            : await SendAsync(HttpMethod.Get, DataNode(first), null, cancellation);
-        await reply.EnsureSuccessStatusCode().Content.CopyToAsync(target, cancellation);
-    }
+    public Task DownloadAsync(string path, Stream target, CancellationToken cancellation) => cluster.TransferAsync(
+        new(HttpMethod.Get, path, "OPEN"), body: null, reply => reply.CopyToAsync(target, cancellation), cancellation);
 
     public async Task UploadAsync(string path, Stream content, CancellationToken cancellation)
     {
         var temporary = FileTrees.TemporaryFor(path);
-        using var first = await SendAsync(HttpMethod.Put, Address(temporary, "CREATE"), null, cancellation);
         var body = new StreamContent(content) { Headers = { ContentType = new("application/octet-stream") } };
-        using var reply = await SendAsync(HttpMethod.Put, DataNode(first), body, cancellation);
-        reply.EnsureSuccessStatusCode();
+        await cluster.TransferAsync(
+            new(HttpMethod.Put, temporary, "CREATE"), body, _ => Task.CompletedTask, cancellation);
 
         // HttpFS does not know the option, and answers false if the file is there.
         var rename = $"RENAME&renameoptions=OVERWRITE&destination={Uri.EscapeDataString($"/{path}")}";
@@ -59,7 +43,7 @@ internal sealed class WebHdfsAdapter(StoreUrl url) : IAdapter
 
     public Fault? Diagnose(Exception failure) => null;
 
-    public void Dispose() => http.Dispose();
+    public void Dispose() => cluster.Dispose();
 
     private static StoredArtifact? Describe(string path, JsonNode status)
     {
@@ -67,66 +51,15 @@ internal sealed class WebHdfsAdapter(StoreUrl url) : IAdapter
         return (string?)status["type"] == "DIRECTORY" ? null : new(path, (long)Member(status, "length"), writtenAt);
     }
 
-    private static JsonNode Member(JsonNode? reply, string name) => reply?[name] ?? throw NotWebHdfs();
-
-    private static StoreException NotWebHdfs() =>
-        new(Fault.Lasting, "the server does not answer as WebHDFS does. Check that the port is its HTTP port");
-
-    private static async Task<JsonObject?> ReadAsync(HttpResponseMessage reply, CancellationToken cancellation)
-    {
-        try
-        {
-            return JsonNode.Parse(await reply.Content.ReadAsStringAsync(cancellation)) as JsonObject;
-        }
-        catch (JsonException)
-        {
-            return null;
-        }
-    }
-
-    private Uri DataNode(HttpResponseMessage reply) =>
-        reply is not { StatusCode: HttpStatusCode.TemporaryRedirect, Headers.Location: { IsAbsoluteUri: true } node }
-            ? throw NotWebHdfs()
-            : url.Scheme == "webhdfs" || node.Scheme == Uri.UriSchemeHttps
-                ? node
-                : throw new StoreException(Fault.Lasting, "the name node points to a data node without TLS");
-
-    private Uri Address(string path, string operation)
-    {
-        var (scheme, port) = url.Scheme == "webhdfs" ? ("http", url.Port ?? 9870) : ("https", url.Port ?? 9871);
-        var caller = url.Option("delegation") is { } token
-            ? $"delegation={Uri.EscapeDataString(token)}"
-            : $"user.name={Uri.EscapeDataString(url.User ?? Environment.UserName)}";
-        var escaped = string.Join('/', path.Split('/').Select(Uri.EscapeDataString));
-        return new($"{scheme}://{url.Host}:{port}/webhdfs/v1/{escaped}?op={operation}&{caller}");
-    }
+    private static JsonNode Member(JsonNode? reply, string name) => reply?[name] ?? throw WebHdfsReplies.NotWebHdfs();
 
     private async Task<JsonNode?> CallAsync(
         HttpMethod method, string path, string operation, CancellationToken cancellation)
     {
-        using var reply = await SendAsync(method, Address(path, operation), null, cancellation);
-        return reply.IsSuccessStatusCode ? await ReadAsync(reply, cancellation) : throw NotWebHdfs();
-    }
-
-    private async Task<HttpResponseMessage> SendAsync(
-        HttpMethod method, Uri address, HttpContent? body, CancellationToken cancellation)
-    {
-        using var request = new HttpRequestMessage(method, address) { Content = body };
-        var reply = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellation);
-        if (reply.StatusCode < HttpStatusCode.BadRequest)
-        {
-            return reply;
-        }
-
-        using var failed = reply;
-        var remote = (await ReadAsync(failed, cancellation))?["RemoteException"];
-        var fault = (string?)remote?["exception"] switch
-        {
-            null when failed.StatusCode == HttpStatusCode.NotFound => throw NotWebHdfs(),
-            "StandbyException" or "RetriableException" or "SafeModeException" => Fault.Passing,
-            _ => HttpFaults.Of((int)failed.StatusCode),
-        };
-        throw new StoreException(fault, (string?)remote?["message"] ?? $"the answer was {(int)failed.StatusCode}");
+        using var reply = await cluster.AskNameNodeAsync(new(method, path, operation), cancellation);
+        return reply.IsSuccessStatusCode
+            ? await WebHdfsReplies.ReadAsync(reply, cancellation)
+            : throw WebHdfsReplies.NotWebHdfs();
     }
 
     private async IAsyncEnumerable<(string, StoredArtifact?)> ListFolderAsync(

@@ -15,6 +15,9 @@ internal sealed class RemoteCalls : IDisposable
     private const int MostAtOnce = 8;
     private const int LongestCause = 400;
 
+    // Amazon says that joining an upload's parts can take several minutes.
+    private static readonly TimeSpan LongestJoin = TimeSpan.FromMinutes(10);
+
     private readonly SemaphoreSlim turns = new(MostAtOnce);
     private readonly StoreUrl url;
     private readonly Lazy<IAdapter> adapter;
@@ -25,18 +28,18 @@ internal sealed class RemoteCalls : IDisposable
     {
         this.url = url;
         adapter = new(() => connect(url), LazyThreadSafetyMode.PublicationOnly);
-        var mayPass = new PredicateBuilder().Handle<StoreException>(error => error.Fault == Fault.Passing);
         var retry = new RetryStrategyOptions
         {
-            ShouldHandle = mayPass,
+            ShouldHandle = Meets(Fault.Passing, Fault.Throttled),
             MaxRetryAttempts = 3,
             Delay = TimeSpan.FromMilliseconds(200),
             BackoffType = DelayBackoffType.Exponential,
             UseJitter = true,
+            DelayGenerator = failed => new(ThrottledWait(failed.Outcome.Exception, failed.AttemptNumber)),
         };
         var breaker = new CircuitBreakerStrategyOptions
         {
-            ShouldHandle = mayPass,
+            ShouldHandle = Meets(Fault.Passing),
             FailureRatio = 0.5,
             MinimumThroughput = 8,
             SamplingDuration = TimeSpan.FromMinutes(2),
@@ -80,6 +83,15 @@ internal sealed class RemoteCalls : IDisposable
 
     private static RegistryException Unavailable(string message) => new(RegistryFailure.Unavailable, message);
 
+    private static PredicateBuilder<object> Meets(params Fault[] faults) =>
+        new PredicateBuilder().Handle<StoreException>(error => faults.Contains(error.Fault));
+
+    // At least a second, after which a key may be written again. Null leaves the usual wait.
+    private static TimeSpan? ThrottledWait(Exception? error, int earlierRetries) =>
+        error is StoreException { Fault: Fault.Throttled }
+            ? TimeSpan.FromSeconds((1 << earlierRetries) * (1 + Random.Shared.NextDouble()))
+            : null;
+
     private static IEnumerable<Exception> Chain(Exception error) =>
         error.InnerException is { } inner ? Chain(inner).Prepend(error) : [error];
 
@@ -109,6 +121,7 @@ internal sealed class RemoteCalls : IDisposable
     // A large file may take any time, so long as it keeps moving. A call that ignores its token is left behind.
     private async Task WatchAsync(Task running, Attempt attempt, CancellationToken cancellation)
     {
+        var quiet = TimeSpan.Zero;
         while (true)
         {
             var before = attempt.Progress();
@@ -119,6 +132,11 @@ internal sealed class RemoteCalls : IDisposable
             }
             catch (TimeoutRejectedException) when (running.IsCompleted || attempt.Progress() != before)
             {
+                quiet = TimeSpan.Zero;
+            }
+            catch (TimeoutRejectedException) when (before == attempt.JoinsPartsAt && quiet < LongestJoin)
+            {
+                quiet += url.Timeout;
             }
         }
     }
@@ -156,6 +174,9 @@ internal sealed class RemoteCalls : IDisposable
     {
         /// <summary>A number that changes while the call gets on. It is read from another thread.</summary>
         public Func<long> Progress { get; set; } = () => 0;
+
+        /// <summary>The progress at which the store has all of an upload's parts, and may be long at work.</summary>
+        public long? JoinsPartsAt { get; set; }
 
         public void Follow(FileStream file) => Progress = () =>
         {

@@ -23,6 +23,7 @@ internal sealed class RemoteStore(
             await using var content = new FileStream(
                 file.Temporary, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
             attempt.Follow(content);
+            attempt.JoinsPartsAt = attempt.Adapter.UploadsInParts(content.Length) ? content.Length : null;
             await attempt.Adapter.UploadAsync(url.PathOf(key), content, attempt.Cancellation);
         }
 

@@ -106,22 +106,6 @@ public sealed class ResilienceTests : IDisposable
     private RemoteStore Open(string options = "?timeout=120") =>
         new(StoreUrl.Parse($"ftp://me:hunter2@host/a{options}"), transfers.Root, _ => adapter, clock);
 
-    /// <summary>Stands still, and ends each wait at once.</summary>
-    private sealed class HastyClock : TimeProvider
-    {
-        public DateTimeOffset Now { get; set; } = DateTimeOffset.UnixEpoch;
-
-        public List<TimeSpan> Waits { get; } = [];
-
-        public override DateTimeOffset GetUtcNow() => Now;
-
-        public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period)
-        {
-            Waits.Add(dueTime);
-            return base.CreateTimer(callback, state, TimeSpan.Zero, period);
-        }
-    }
-
     private sealed class ScriptedAdapter : IAdapter
     {
         public Func<Stream, Task> Download { get; set; } = _ => Task.CompletedTask;

@@ -74,6 +74,20 @@ public sealed class SftpStoreTests() : RemoteStoreContract("SFTP")
         Assert.Contains("denied", await FailsAsync(RegistryFailure.Unavailable, SignIn("wrong").ReadAsync(artifact)));
     }
 
+    [Fact]
+    public async Task APasswordIsTypedWhereOnlyKeyboardInteractiveSignInIsOffered()
+    {
+        var url = StoreServers.NewFolder("INTERACTIVE");
+        var artifact = await Open(url).WriteAsync("model"u8.ToArray());
+        Task<string> FailureAsync(string user) => FailsAsync(
+            RegistryFailure.Unavailable,
+            Open(url.Replace("//serving:", $"//{user}", StringComparison.Ordinal)).ReadAsync(artifact));
+
+        Assert.Equal("model"u8.ToArray(), await Open(url).ReadAsync(artifact));
+        Assert.Contains("denied (keyboard-interactive)", await FailureAsync("serving:wrong"));
+        Assert.Contains("only one password", await FailureAsync("twice:"));
+    }
+
     protected override string Through(int port)
     {
         var file = Home.Write("known_hosts", $"[127.0.0.1]:{port} {File.ReadAllText(KnownHosts).Split(' ', 2)[1]}");
@@ -85,6 +99,30 @@ public sealed class FtpStoreTests() : RemoteStoreContract("FTP");
 
 /// <summary>This server also has only the older kind of listing, and refuses to rename over a file.</summary>
 public sealed class FtpsStoreTests() : RemoteStoreContract("FTPS");
+
+/// <summary>This server requires TLS sessions to be resumed, and is named by its IP address.</summary>
+public sealed class VsftpdStoreTests() : RemoteStoreContract("VSFTPD")
+{
+    [Fact]
+    public async Task OneConnectionTakesAThousandCommands()
+    {
+        await PutAsync("file", "rows");
+        var url = StoreUrl.Parse(Url);
+        using var adapter = Adapters.For(url);
+        for (var call = 0; call < 500; call++)
+        {
+            Assert.Equal(4, (await adapter.FindAsync(url.PathOf("file"), default))!.Size);
+        }
+    }
+
+    [Fact]
+    public async Task SessionsAreResumedWithAHostNameToo()
+    {
+        var named = Open(Url.Replace("@127.0.0.1:", "@localhost:", StringComparison.Ordinal));
+        await Task.WhenAll(Enumerable.Range(0, 24).Select(size => named.WriteAsync(new byte[size])));
+        Assert.Equal(24, await named.ListAsync().CountAsync());
+    }
+}
 
 public sealed class WebHdfsStoreTests() : RemoteStoreContract("WEBHDFS")
 {

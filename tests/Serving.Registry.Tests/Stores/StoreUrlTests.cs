@@ -29,6 +29,7 @@ public sealed class StoreUrlTests
     [InlineData("s3://bucket?endpoint=host:9000", "endpoint such as")]
     [InlineData("s3://bucket?timeout=0", "timeout")]
     [InlineData("s3:/key:hunter2@bucket/a", "does not go on from s3://")]
+    [InlineData("webhdfs://node/a?standby=http://other", "standby=HOST:PORT")]
     [InlineData("file://folder/a", "three slashes")]
     public void AMistakeIsNamedWithoutRepeatingTheUrl(string text, string cause)
     {

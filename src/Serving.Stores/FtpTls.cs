@@ -22,7 +22,8 @@ internal static class FtpTls
 
         var name = $"{Guid.NewGuid():N}.invalid";
         client.ConfigureAuthentication += (_, handshake) => handshake.Options.TargetHost = name;
-        client.ValidateCertificate += (_, check) => check.Accept = IsValid(check.Certificate, check.PolicyErrors, address);
+        client.ValidateCertificate += (_, check) =>
+            check.Accept = IsValid(check.Certificate, check.PolicyErrors, address);
     }
 
     /// <param name="errors">What was found in checking it against the made-up name.</param>

@@ -22,6 +22,9 @@ public sealed class PostgresTests : IDisposable
     [InlineData("&sslmode=disable", "require", false)]
     [InlineData("", "disable", false)]
     [InlineData("&sslmode=verify-full&sslrootcert={0}/server.crt", null, true)]
+    [InlineData("&require_auth=md5,scram-sha-256&channel_binding=require&sslnegotiation=postgres", "require", true)]
+    [InlineData("&keepalives=1&keepalives_idle=30&keepalives_interval=5&load_balance_hosts=random", null, true)]
+    [InlineData("&options=-c%20geqo%3Doff&passfile=absent&sslpassword=unused&client_encoding=UTF8", null, true)]
     [InlineData("&host={0}", "require", false)]
     public async Task TheServerSeesTlsWhenItIsAskedFor(string options, string? sslMode, bool isEncrypted)
     {
@@ -38,6 +41,7 @@ public sealed class PostgresTests : IDisposable
     [Theory]
     [InlineData("&sslmode=verify-full", "certificate")]
     [InlineData("&target_session_attrs=standby", "No suitable host")]
+    [InlineData("&require_auth=!scram-sha-256", "is not allowed")]
     public async Task AServerThatIsNotAsRequiredIsRefusedWithTheReason(string options, string cause)
     {
         var url = await TestDatabase.CreateAsync() + options;

@@ -18,7 +18,7 @@ internal sealed class InferenceMetadata(Router router)
     public static ServerMetadataResponse DescribeServer() =>
         new() { Name = Platform, Version = ModelServer.Release, Extensions = { "binary_tensor_data" } };
 
-    /// <summary>Reads what stands where the version goes. An @ marks an alias that is like a stage or a number.</summary>
+    /// <summary>Reads what stands for the version. An @ marks an alias that looks like a stage or a number.</summary>
     public static VersionSelector? ParseVersion(string? text) => text switch
     {
         null or "" => null,

@@ -6,8 +6,8 @@ namespace Serving.Registry.Database.Postgres;
 internal static class LibpqSettings
 {
     /// <summary>
-    /// The variables that Npgsql does not read, or that bear on what we choose for it. It reads others, such as
-    /// PGUSER and PGPASSWORD, itself. A later one wins.
+    /// The variables that Npgsql does not read, or reads otherwise, or that we have a default for. It reads others,
+    /// such as PGUSER and PGPASSWORD, itself. A later one wins.
     /// </summary>
     public static readonly (string Variable, string Keyword)[] Variables =
     [
@@ -18,6 +18,7 @@ internal static class LibpqSettings
         ("PGSSLMODE", "sslmode"),
         ("PGSSLROOTCERT", "sslrootcert"),
         ("PGCHANNELBINDING", "channel_binding"),
+        ("PGREQUIREAUTH", "require_auth"),
         ("PGGSSENCMODE", "gssencmode"),
         ("PGCONNECT_TIMEOUT", "connect_timeout"),
         ("PGAPPNAME", "application_name"),
@@ -42,7 +43,7 @@ internal static class LibpqSettings
         ("sslnegotiation", _) => ("SSL Negotiation", value),
         ("gssencmode", _) => ("GSS Encryption Mode", value),
         ("krbsrvname", _) => ("Kerberos Service Name", value),
-        ("require_auth", _) => ("Require Auth", WithoutDashes(value)),
+        ("require_auth", _) => ("Require Auth", AuthenticationMethods(value)),
         ("target_session_attrs", _) => ("Target Session Attributes", value),
         ("load_balance_hosts", "random" or "disable") => ("Load Balance Hosts", $"{value == "random"}"),
         ("keepalives", "0" or "1") => ("TCP Keepalive", $"{value == "1"}"),
@@ -51,6 +52,11 @@ internal static class LibpqSettings
         ("keepalives_interval", _) => ("TCP Keepalive Interval", value),
         _ => (keyword.Replace('_', ' '), value),
     };
+
+    // Npgsql takes each name only in its own capitals.
+    private static string AuthenticationMethods(string list) =>
+        ((string[])["Password", "MD5", "GSS", "SSPI", "ScramSHA256", "None"]).Aggregate(
+            WithoutDashes(list), (text, name) => text.Replace(name, name, StringComparison.OrdinalIgnoreCase));
 
     private static string WithoutDashes(string value) => value.Replace("-", "", StringComparison.Ordinal);
 }

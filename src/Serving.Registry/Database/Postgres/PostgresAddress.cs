@@ -111,7 +111,7 @@ internal sealed partial class PostgresAddress
             settings[keyword] = given[keyword];
         }
 
-        ports = given.Keys.Contains(nameof(given.Port)) ? [given.Port] : ports;
+        ports = given.ShouldSerialize(nameof(given.Port)) ? [given.Port] : ports;
         if (given.Keys.Count == 0 || string.IsNullOrEmpty(settings.Host))
         {
             throw new FormatException();
@@ -187,7 +187,7 @@ internal sealed partial class PostgresAddress
 
     private void TrustTheSystem(Func<string, string?> variable)
     {
-        if (settings.Keys.Contains("SSL Mode") && settings.SslMode != SslMode.VerifyFull)
+        if (settings.ShouldSerialize("SSL Mode") && settings.SslMode != SslMode.VerifyFull)
         {
             throw Refuse("needs sslmode=verify-full beside sslrootcert=system");
         }

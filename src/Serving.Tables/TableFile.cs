@@ -52,6 +52,7 @@ public static class TableFile
         }
 
         var columns = builders.ConvertAll(builder => builder.Build(file.Warnings));
+        file.Warnings.AddRange(columns.SelectMany(SuspectValues.Warnings));
         file.Warnings.AddRange(TotalRow.Warnings(columns, survey.RowCount));
         return new Table([.. columns], survey.RowCount) { Warnings = [.. file.Warnings.Distinct()] };
     }

@@ -87,7 +87,7 @@ public sealed class WriterTests
         using var text = new StringWriter();
         using var batch = new Batch(model.Schema);
         using var reader = new BatchReader(DataSource.OfCsv(Unseekable(csv), new()), model.Schema, keep: keep);
-        var writer = new CsvPredictionWriter(text, model.Output, reader.Kept, withErrors);
+        var writer = new CsvPredictionWriter(text, model.Outputs, reader.Kept, withErrors);
         writer.WriteHeader();
         while (reader.Read(batch, maxRows: 2))
         {

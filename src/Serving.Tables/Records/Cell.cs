@@ -24,8 +24,11 @@ internal readonly partial struct Cell
 {
     private readonly string? text;
 
-    private Cell(CellKind kind, string? text, double number = double.NaN) =>
-        (Kind, this.text, Number) = (kind, text, number);
+    // A whole number that its double holds exactly, whose text is made only if it is asked for.
+    private readonly bool isShortWhole;
+
+    private Cell(CellKind kind, string? text, double number = double.NaN, bool isShortWhole = false) =>
+        (Kind, this.text, Number, this.isShortWhole) = (kind, text, number, isShortWhole);
 
     public static Cell Untyped { get; } = new(CellKind.Untyped, null);
 
@@ -35,12 +38,15 @@ internal readonly partial struct Cell
     public double Number { get; }
 
     /// <summary>A finite number's text is valid JSON, and has every digit even where a double does not.</summary>
-    public string Text => text ?? (Kind == CellKind.Number ? Spell(Number) : "");
+    public string Text => text ?? (isShortWhole ? ((long)Number).ToString(CultureInfo.InvariantCulture)
+        : Kind == CellKind.Number ? Spell(Number)
+        : "");
 
     /// <summary>The value of a number that is written as a whole one.</summary>
-    public BigInteger? Whole => Kind == CellKind.Number && text?.AsSpan().ContainsAny(".eE") == false
-        ? BigInteger.Parse(text, CultureInfo.InvariantCulture)
-        : null;
+    public BigInteger? Whole => isShortWhole ? new BigInteger(Number)
+        : Kind == CellKind.Number && text?.AsSpan().ContainsAny(".eE") == false
+            ? BigInteger.Parse(text, CultureInfo.InvariantCulture)
+            : null;
 
     /// <summary>Whether this is a whole number that a double would change, as it does a long identifier.</summary>
     public bool IsTooLongForDouble => Math.Abs(Number) >= CellText.LargestExactInteger
@@ -52,7 +58,9 @@ internal readonly partial struct Cell
 
     public static Cell Of(double number) => double.IsNaN(number) ? default : new(CellKind.Number, null, number);
 
-    public static Cell Of(long whole) => new(CellKind.Number, whole.ToString(CultureInfo.InvariantCulture), whole);
+    public static Cell Of(long whole) => Math.Abs((double)whole) < CellText.LargestExactInteger
+        ? new(CellKind.Number, null, whole, isShortWhole: true)
+        : new(CellKind.Number, whole.ToString(CultureInfo.InvariantCulture), whole);
 
     /// <summary>The number that a text spells plainly, as JSON would, or null.</summary>
     public static Cell? OfPlainNumber(string text) => PlainNumber().IsMatch(text)

@@ -1,3 +1,4 @@
+using Serving.Formats.CatBoost;
 using Serving.Formats.LightGbm;
 using Serving.Formats.Mlflow;
 using Serving.Formats.Onnx;
@@ -14,10 +15,11 @@ namespace Serving.Formats;
 internal static class FormatDetection
 {
     private const string Known =
-        "Serving reads Spark ML, PMML, XGBoost, LightGBM, ONNX-ML and MLflow models, and its own model files.";
+        "Serving reads Spark ML, PMML, XGBoost, LightGBM, CatBoost, ONNX-ML and MLflow models, and its own files.";
 
     private const string CatBoostAdvice =
-        "This is a CatBoost model in JSON, which Serving does not read. Save it with format='onnx'.";
+        "This is a CatBoost model in JSON, which Serving does not read. Save it in CatBoost's own format: " +
+        "model.save_model('model.cbm').";
 
     /// <summary>Imports a file, which may be a zip of a folder, or gzipped.</summary>
     public static ImportedModel Import(byte[] content, ImportContext context) =>
@@ -61,6 +63,7 @@ internal static class FormatDetection
             [] => throw new InvalidModelException("The model file is empty."),
             _ when ModelFile.IsModelFile(content) => new ImportedModel(ModelFile.Read(content), "Serving"),
             _ when LightGbmText.Recognises(content) => LightGbmImporter.Import(content, context),
+            _ when CatBoostFile.Recognises(content) => CatBoostImporter.Import(content),
             _ when IsCatBoostJson(content) => throw new InvalidModelException(CatBoostAdvice),
             _ when XGBoostImporter.Recognises(content) => XGBoostImporter.Import(content, context),
             _ when XGBoostImporter.IsDump(content) => throw new InvalidModelException(XGBoostImporter.DumpAdvice),

@@ -13,7 +13,10 @@ namespace Serving.Cli.Exchange;
 internal sealed class ImportCommand : Subcommand
 {
     private readonly Argument<string> path =
-        new("PATH") { Description = "A Spark, PMML, XGBoost, LightGBM, ONNX or MLflow model: a file, folder or zip" };
+        new("PATH")
+        {
+            Description = "A Spark, PMML, XGBoost, LightGBM, CatBoost, ONNX or MLflow model: a file, folder or zip",
+        };
 
     private readonly Option<string> reference =
         new("--reference") { Description = "A file of typical rows, to measure drift from", HelpName = "DATA" };

@@ -1,5 +1,6 @@
 using System.Text;
 using Serving.Common;
+using Serving.Formats.CatBoost;
 using Serving.Formats.Sources;
 using Serving.Formats.XGBoost;
 using Serving.Inference;
@@ -25,7 +26,7 @@ internal static class MlflowImporter
 
     // Each flavour, and its key that holds the model's path.
     private static readonly (string Flavour, string Key)[] Flavours =
-        [("xgboost", "data"), ("lightgbm", "data"), ("onnx", "data"), ("spark", "model_data")];
+        [("xgboost", "data"), ("lightgbm", "data"), ("catboost", "data"), ("onnx", "data"), ("spark", "model_data")];
 
     public static bool Recognises(ModelFolder folder) => folder.Contains(ModelImporter.ManifestFile);
 
@@ -49,7 +50,7 @@ internal static class MlflowImporter
         context.DeclaredTypes = signature?.Types;
         var imported = files.Files.Count > 0
             ? FormatDetection.Import(files, context)
-            : ImportFile(folder.Read(path), xgboost, context);
+            : ImportFile(folder.Read(path), flavours, context);
         if (Child(flavours, "lightgbm") is not null && signature?.HasAnotherOrder(imported.Model.Schema) == true)
         {
             imported = imported with { Warnings = imported.Warnings.Add(OrderWarning) };
@@ -67,9 +68,11 @@ internal static class MlflowImporter
         };
     });
 
-    private static ImportedModel ImportFile(byte[] content, YamlNode? xgboost, ImportContext context) =>
-        xgboost is not null && XGBoostImporter.Recognises(content)
+    private static ImportedModel ImportFile(byte[] content, YamlNode flavours, ImportContext context) =>
+        Child(flavours, "xgboost") is { } xgboost && XGBoostImporter.Recognises(content)
             ? XGBoostImporter.Import(content, context, ClassOf(xgboost))
+        : Child(flavours, "catboost") is { } catboost && CatBoostFile.Recognises(content)
+            ? CatBoostImporter.Import(content, CatBoostImporter.ClassNamed(Child(catboost, "model_type")?.ToString()))
             : FormatDetection.ImportFile(content, context);
 
     // Before 1.22, MLflow logged only boosters and named no class.
@@ -91,7 +94,8 @@ internal static class MlflowImporter
         var isPickle = Child(flavours, "sklearn") is not null
             || Child(Child(flavours, "python_function"), "python_model") is not null;
         return new InvalidModelException(
-            $"This MLflow model has the flavours {names}, and Serving reads xgboost, lightgbm, onnx and spark. " +
+            $"This MLflow model has the flavours {names}, and Serving reads " +
+            $"{string.Join(", ", Flavours.Select(known => known.Flavour))}. " +
             (isPickle ? Pickles.Advice : "Log it in one of those, or convert it to ONNX or PMML."));
     }
 

@@ -4,6 +4,7 @@ using System.Xml.Linq;
 using Serving.Formats.Pmml.Export;
 using Serving.Inference;
 using Serving.Inference.Schema;
+using Serving.Inference.Steps;
 using static Serving.Formats.Pmml.Export.Markup;
 
 namespace Serving.Formats.Pmml;
@@ -26,6 +27,7 @@ public static class PmmlExporter
     public static void Write(Model model, Stream destination)
     {
         var refusals = new Refusals("exported PMML");
+        RefuseHashes(model, refusals);
         var target = TargetName(model);
         var chain = new Chain([target, .. model.Schema.Fields.Select(field => field.Name)]);
         var (last, outputs) = new LastModel(model, target, chain, new StepTranslator(model, chain, refusals)).Build();
@@ -49,6 +51,16 @@ public static class PmmlExporter
         chain.WriteSegments(writer);
         Tag("Segment", Tag("True"), last).WriteTo(writer);
         writer.WriteEndDocument();
+    }
+
+    private static void RefuseHashes(Model model, Refusals refusals)
+    {
+        string[] hashed = [.. model.Schema.Fields.Where(field => field.Hashes is not null).Select(field => field.Name)];
+        if (hashed.Length > 0 || model.Steps.OfType<HashLookupStep>().Any())
+        {
+            refusals.Add("CatBoost's hashed categories" + (hashed.Length > 0 ? $", in {UserText.List(hashed)}" : ""));
+            refusals.ThrowIfAny("PMML cannot compute a hash. Keep the model in Serving's own format.");
+        }
     }
 
     private static string TargetName(Model model)

@@ -116,6 +116,10 @@ public sealed class Batch : IDisposable
         {
             Reject(row, field, $"{CellText.Format(value)} is not true or false");
         }
+        else if (Schema.Fields[field].Hashes is not null)
+        {
+            SetCategory(row, field, CategorySpellings.Plain(value));
+        }
         else
         {
             var index = Schema.CategoryIndices[field]!.Find(value);
@@ -197,7 +201,7 @@ public sealed class Batch : IDisposable
     {
         if (Schema.Fields[field] is { Type: InputType.Category, MatchesLoosely: false })
         {
-            SetCategory(row, field, Schema.CategoryIndices[field]!.Find(text), text);
+            SetCategory(row, field, text);
         }
         else
         {
@@ -291,21 +295,41 @@ public sealed class Batch : IDisposable
 
     private void SetCategoryOrMissing(int row, int field, ReadOnlySpan<char> text)
     {
-        var categories = Schema.CategoryIndices[field]!;
-        var index = text.IsEmpty ? CategoryIndex.NotFound : categories.Find(text);
-        if (index != CategoryIndex.NotFound
-            || !(text.IsWhiteSpace() || (categories.MarkersAreMissing && CellText.IsMissingMarker(text))))
+        var mayBeMissing = text.IsWhiteSpace()
+            || (Schema.CategoryIndices[field] is { MarkersAreMissing: true } && CellText.IsMissingMarker(text));
+        if (!mayBeMissing || (!text.IsEmpty && Knows(field, text)))
         {
-            SetCategory(row, field, index, text);
+            SetCategory(row, field, text);
             return;
         }
 
         Cells(field)[row] = double.NaN;
-        if (text.IsEmpty && categories.KnowsEmptyText && (fieldsWithEmptyText ??= []).Add(field))
+        if (text.IsEmpty && KnowsEmptyText(field) && (fieldsWithEmptyText ??= []).Add(field))
         {
             Warn($"Column {UserText.Quote(Schema.Fields[field].Name)} has empty values, which were scored as " +
                 "missing, but the model also knows the empty text as a category. JSON and Parquet tell them apart.");
         }
+    }
+
+    private bool Knows(int field, ReadOnlySpan<char> text) => Schema.Fields[field].Hashes?.Knows(text)
+        ?? Schema.CategoryIndices[field]!.Find(text) != CategoryIndex.NotFound;
+
+    private bool KnowsEmptyText(int field) => Schema.CategoryIndices[field]?.KnowsEmptyText ?? Knows(field, "");
+
+    private void SetCategory(int row, int field, ReadOnlySpan<char> text)
+    {
+        if (Schema.Fields[field].Hashes is not { } hashes)
+        {
+            SetCategory(row, field, Schema.CategoryIndices[field]!.Find(text), text);
+            return;
+        }
+
+        if (!hashes.TryFind(text, out var hash) && hashes.AreAll)
+        {
+            UnseenIn(field).Add(text);
+        }
+
+        Cells(field)[row] = hash;
     }
 
     private void SetCategory(int row, int field, int index, ReadOnlySpan<char> text)

@@ -58,13 +58,18 @@ internal static class InputChanges
     private static IEnumerable<SignatureChange> BetweenCategories(InputField current, InputField next)
     {
         var name = UserText.Quote(next.Name);
-        var known = new CategoryIndex(next);
-        var lost = current.Categories.Where(category => known.Find(category) == CategoryIndex.NotFound).ToList();
+        if (next.Hashes is { AreAll: false })
+        {
+            yield return Note($"It keeps no full list of the categories in {name}, so they were not compared.");
+            yield break;
+        }
+
+        var lost = LostCategories(current, next);
         var rejects = next.UnseenCategories == UnseenCategoryRule.Reject;
         if (lost.Count > 0)
         {
             // With none in common, every row would be scored as unknown.
-            var breaks = rejects || lost.Count == current.Categories.Length;
+            var breaks = rejects || lost.Count == (current.Hashes?.Known.Length ?? current.Categories.Length);
             yield return new(breaks, $"It {(rejects ? "refuses" : "does not know")} {UserText.List(lost)} in {name}.");
         }
 
@@ -73,10 +78,25 @@ internal static class InputChanges
             yield return Break($"It refuses a row with an unseen category in {name}, which is scored today.");
         }
 
-        if (next.Categories.Except(current.Categories).ToList() is [_, ..] gained)
+        if (current.Hashes is null && next.Categories.Except(current.Categories).ToList() is [_, ..] gained)
         {
             yield return Note($"It also knows {UserText.List(gained)} in {name}.");
         }
+    }
+
+    private static List<string> LostCategories(InputField current, InputField next)
+    {
+        if (current.Hashes is { } hashes)
+        {
+            int HashOf(string category) => hashes.TryFind(category, out var hash) ? hash : CategoryHashes.Of(category);
+            var kept = next.Hashes?.Known ?? next.Categories.Select(HashOf);
+            return [.. hashes.Known.Except(kept).Select(CategoryHashes.NameOf)];
+        }
+
+        var known = new CategoryIndex(next);
+        bool IsKept(string category) =>
+            next.Hashes?.TryFind(category, out _) ?? known.Find(category) != CategoryIndex.NotFound;
+        return [.. current.Categories.Where(category => !IsKept(category))];
     }
 
     private static string Describe(InputType type) => type switch

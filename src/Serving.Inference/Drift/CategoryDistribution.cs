@@ -44,6 +44,9 @@ internal sealed class CategoryDistribution : Distribution
 
     public ImmutableArray<long> CategoryRows { get; }
 
+    /// <summary>For a hashed input, the categories that <see cref="CategoryRows"/> counts.</summary>
+    public CategoryHashes? Hashes { get; init; }
+
     public int UnseenBin => MissingBin - 1;
 
     /// <summary>The share of new rows that would have an unseen category with no drift.</summary>
@@ -65,20 +68,38 @@ internal sealed class CategoryDistribution : Distribution
         return new CategoryDistribution([.. rows], values.Length - rows.Sum());
     }
 
-    // An unseen category has no index that every model takes.
-    public override double ValueAt(double share) =>
-        IndexAt(share, CategoryRows) is var category && category < CategoryRows.Length - 1 ? category : double.NaN;
+    /// <summary>Where the model knows only some of its categories, those of these rows count as seen too.</summary>
+    public static CategoryDistribution Of(ReadOnlySpan<double> values, CategoryHashes known)
+    {
+        var present = values.ToArray().Where(value => !double.IsNaN(value)).Select(value => (int)value).ToList();
+        var hashes = known.AreAll ? known : new CategoryHashes(present.Concat(known.Known), areAll: false);
+        var rows = new long[hashes.Known.Length + 1];
+        present.ForEach(hash => rows[IndexOf(hash, hashes)]++);
+        return new CategoryDistribution([.. rows], values.Length - present.Count) { Hashes = hashes };
+    }
+
+    public bool Fits(InputField field) => field.Type == InputType.Category && Hashes is null == field.Hashes is null
+        && CategoryRows.Length == (Hashes?.Known.Length ?? field.Categories.Length) + 1;
+
+    // An unseen category has no index that every model takes, but it has a hash.
+    public override double ValueAt(double share) => IndexAt(share, CategoryRows) switch
+    {
+        var category when category < CategoryRows.Length - 1 => ValueOf(category),
+        var category when category < CategoryRows.Length && Hashes is not null =>
+            CategoryHashes.Of(CategoryHashes.ExampleText),
+        _ => double.NaN,
+    };
 
     internal override void Count(ReadOnlySpan<double> values, Span<long> bins)
     {
         foreach (var value in values)
         {
-            bins[double.IsNaN(value) ? MissingBin : binOfCategory[(int)value]]++;
+            bins[double.IsNaN(value) ? MissingBin : binOfCategory[IndexOf((int)value, Hashes)]]++;
         }
     }
 
     internal override IEnumerable<string> Labels(InputField field) =>
-        [.. named.Select(category => field.Categories[category]), "(other)", "(unseen)"];
+        [.. named.Select(category => field.CategoryOf(ValueOf(category))!), "(other)", "(unseen)"];
 
     // Among names or tickets, new ones keep coming with no drift. So the reference's singletons count as unseen, but
     // only as many as the live rows call for: traffic with fewer new ones, such as the same rows again, is no drift.
@@ -93,6 +114,12 @@ internal sealed class CategoryDistribution : Distribution
         var moved = Math.Clamp(liveUnseen - Rows[UnseenBin], 0, singletonRows);
         return [.. Rows.Take(named.Length), Rows[named.Length] - moved, Rows[UnseenBin] + moved, Rows[MissingBin]];
     }
+
+    private int ValueOf(int category) => Hashes?.Known[category] ?? category;
+
+    private static int IndexOf(int value, CategoryHashes? hashes) => hashes is null ? value
+        : hashes.Known.BinarySearch(value) is >= 0 and var index ? index
+        : hashes.Known.Length;
 
     // Good and Turing's estimate: new rows have a category that these lack as often as these had one just once. Where
     // the model knows more categories than these rows have, it is that much less likely to be unseen.

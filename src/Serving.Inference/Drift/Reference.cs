@@ -34,17 +34,16 @@ public sealed class Reference
         "The reference for drift was made for other inputs or another output than the model's.");
 
     private static Distribution Describe(InputField field, ReadOnlySpan<double> values, long unseenAsMissing = 0) =>
-        field.Type == InputType.Category
-            ? CategoryDistribution.Of(values, field.Categories.Length, unseenAsMissing)
-            : NumberDistribution.Of(values);
+        field.Hashes is { } hashes ? CategoryDistribution.Of(values, hashes)
+        : field.Type == InputType.Category ? CategoryDistribution.Of(values, field.Categories.Length, unseenAsMissing)
+        : NumberDistribution.Of(values);
 
     private static bool Fit(ImmutableArray<Distribution> distributions, IReadOnlyList<InputField> fields) =>
         distributions.Length == fields.Count && distributions.Zip(fields, Fits).All(fits => fits);
 
     private static bool Fits(Distribution distribution, InputField field) => distribution switch
     {
-        CategoryDistribution categories =>
-            field.Type == InputType.Category && categories.CategoryRows.Length == field.Categories.Length + 1,
+        CategoryDistribution categories => categories.Fits(field),
         NumberDistribution numbers => field.Type == InputType.Number
             || (field.Type == InputType.Boolean && numbers.Ranges.All(range => range.Median is 0 or 1)),
         _ => false,

@@ -1,3 +1,4 @@
+using Serving.Inference.Drift;
 using Serving.Inference.Steps;
 
 namespace Serving.Inference.Files;
@@ -12,7 +13,12 @@ internal static class FormatVersions
     public const uint Newest = 2;
 
     public static uint NeededBy(Model model) =>
-        model.Outputs.AreSeveral || model.Output.Score is not null || model.Steps.Any(IsFromSecond) ? 2 : First;
+        model.Outputs.AreSeveral || model.Output.Score is not null || model.Steps.Any(IsFromSecond)
+        || model.Schema.Fields.Any(field => field.Hashes is not null) ? 2 : First;
 
-    private static bool IsFromSecond(ModelStep step) => step is ExpressionStep { Operation: Operation.NormalQuantile };
+    public static uint NeededBy(Reference reference) =>
+        reference.Inputs.Any(input => input is CategoryDistribution { Hashes: not null }) ? 2 : First;
+
+    private static bool IsFromSecond(ModelStep step) =>
+        step is ExpressionStep { Operation: Operation.NormalQuantile } or HashLookupStep;
 }

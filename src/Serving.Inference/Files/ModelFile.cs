@@ -29,8 +29,9 @@ public static class ModelFile
         ModelMessages.FromMessage(Parse(Stored.Signature.Parser.WithDiscardUnknownFields(true), content));
 
     /// <summary>A file of the same form that holds nothing but a reference.</summary>
-    public static byte[] Write(Reference reference) =>
-        Seal(new Stored.Model { Reference = ReferenceMessages.ToMessage(reference) }.ToByteString());
+    public static byte[] Write(Reference reference) => Seal(
+        new Stored.Model { Reference = ReferenceMessages.ToMessage(reference) }.ToByteString(),
+        FormatVersions.NeededBy(reference));
 
     public static Reference ReadReference(ReadOnlySpan<byte> content) =>
         ReferenceMessages.FromMessage(Parse(Stored.Model.Parser, content).Reference ?? new Stored.Reference());

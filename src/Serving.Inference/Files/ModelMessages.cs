@@ -43,6 +43,7 @@ internal static class ModelMessages
         Name = field.Name,
         Type = (Stored.Input.Types.Type)field.Type,
         Categories = { field.Categories },
+        Hashes = HashMessages.ToMessage(field.Hashes),
         UnseenCategories = (Stored.Input.Types.UnseenRule)field.UnseenCategories,
         MatchesLoosely = field.MatchesLoosely,
         AcceptsBooleans = field.AcceptsBooleans,
@@ -52,6 +53,7 @@ internal static class ModelMessages
     private static InputField FromMessage(Stored.Input message) => new(message.Name, (InputType)message.Type)
     {
         Categories = [.. message.Categories],
+        Hashes = HashMessages.FromMessage(message.Hashes),
         UnseenCategories = (UnseenCategoryRule)message.UnseenCategories,
         MatchesLoosely = message.MatchesLoosely,
         AcceptsBooleans = message.AcceptsBooleans,
@@ -122,6 +124,7 @@ internal static class ModelMessages
             ExpressionStep expression => new() { Operation = (int)expression.Operation },
             OneHotStep oneHot => new() { OneHot = oneHot.Count },
             LookupStep lookup => new() { Lookup = ToMessage(lookup) },
+            HashLookupStep lookup => new() { HashLookup = HashMessages.ToMessage(lookup) },
             LinearStep linear => new() { Linear = ToMessage(linear) },
             TreeEnsembleStep ensemble => new() { TreeEnsemble = TreeMessages.ToMessage(ensemble) },
             LinkStep link => new() { Link = (int)link.Link },
@@ -142,6 +145,7 @@ internal static class ModelMessages
             StepKind.Operation => new ExpressionStep((Operation)message.Operation, inputs),
             StepKind.OneHot => new OneHotStep(inputs, message.OneHot),
             StepKind.Lookup => FromMessage(message.Lookup, inputs),
+            StepKind.HashLookup => HashMessages.FromMessage(message.HashLookup, inputs),
             StepKind.Linear => new LinearStep(inputs, [.. message.Linear.Weights], [.. message.Linear.Intercepts]),
             StepKind.TreeEnsemble => TreeMessages.FromMessage(message.TreeEnsemble, inputs),
             StepKind.Link => new LinkStep((Link)message.Link, inputs),

@@ -25,6 +25,7 @@ internal static class ReferenceMessages
         CategoryDistribution categories => new()
         {
             CategoryRows = { categories.CategoryRows },
+            Hashes = HashMessages.ToMessage(categories.Hashes),
             MissingRows = categories.Rows[^1],
         },
         _ => throw new UnreachableException(),
@@ -32,6 +33,9 @@ internal static class ReferenceMessages
 
     private static Distribution FromMessage(Stored.Distribution message) => message.CategoryRows.Count > 0
         ? new CategoryDistribution([.. message.CategoryRows], message.MissingRows)
+        {
+            Hashes = HashMessages.FromMessage(message.Hashes),
+        }
         : new NumberDistribution([.. message.Ranges.Select(FromMessage)], message.MissingRows);
 
     private static Stored.Distribution.Types.Range ToMessage(ValueRange range) =>

@@ -30,7 +30,10 @@ public sealed class InputSchema
         }
 
         CategoryIndices =
-            [.. Fields.Select(field => field.Type == InputType.Category ? new CategoryIndex(field) : null)];
+        [
+            .. Fields.Select(field =>
+                field is { Type: InputType.Category, Hashes: null } ? new CategoryIndex(field) : null),
+        ];
     }
 
     public ImmutableArray<InputField> Fields { get; }
@@ -183,9 +186,13 @@ public sealed class InputSchema
     private static void Validate(InputField field)
     {
         var known = Enum.IsDefined(field.Type) && Enum.IsDefined(field.UnseenCategories);
-        var consistent = field.Type == InputType.Category
-            ? field.Example >= 0 && field.Example < Math.Max(1, field.Categories.Length)
-            : field.Categories.IsEmpty && double.IsFinite(field.Example);
+        var consistent = field switch
+        {
+            { Hashes: { } hashes } => field.Categories.IsEmpty
+                && field with { Categories = [] } == InputField.Hashed(field.Name, hashes),
+            { Type: InputType.Category } => field.Example >= 0 && field.Example < Math.Max(1, field.Categories.Length),
+            _ => field.Categories.IsEmpty && double.IsFinite(field.Example),
+        };
         if (!known || !consistent)
         {
             throw new InvalidModelException(

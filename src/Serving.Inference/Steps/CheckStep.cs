@@ -25,7 +25,7 @@ public sealed record CheckStep(ImmutableArray<int> Inputs, string? Field, string
 
         var input = schema.Fields[field];
         return input.Type != InputType.Category ? $"{Reason}; the row has {CellText.Format(value)}"
-            : value < input.Categories.Length ? $"{Reason}; the row has {UserText.Quote(input.Categories[(int)value])}"
+            : input.CategoryOf(value) is { } category ? $"{Reason}; the row has {UserText.Quote(category)}"
             : Reason;
     }
 

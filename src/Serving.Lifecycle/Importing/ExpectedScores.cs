@@ -126,7 +126,7 @@ public sealed class ExpectedScores(Func<InputSchema, IReadOnlyList<string>, Batc
         var fields = rows.Schema.Fields;
         string ValueOf(InputField field, double value) => double.IsNaN(value) ? "null"
             : field.Type != InputType.Category ? CellText.Format(value)
-            : value < field.Categories.Length ? UserText.Quote(field.Categories[(int)value])
+            : field.CategoryOf(value) is { } category ? UserText.Quote(category)
             : "unseen";
         var values = fields.Take(MostValuesShown)
             .Select((field, index) => $"{UserText.Quote(field.Name)}: {ValueOf(field, rows.Column(index)[row])}");

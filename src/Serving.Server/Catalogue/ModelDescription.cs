@@ -44,8 +44,12 @@ internal sealed record ModelDescription(
 
 internal sealed record InputDescription(string Name, InputType Type, IReadOnlyList<string>? Categories = null)
 {
-    public static InputDescription Of(InputField field) =>
-        new(field.Name, field.Type, field.Type == InputType.Category ? field.Categories : null);
+    [Description("True for a category whose values cannot be listed, since the model holds only their hashes.")]
+    public bool? Hashed { get; init; }
+
+    public static InputDescription Of(InputField field) => field.Hashes is null
+        ? new(field.Name, field.Type, field.Type == InputType.Category ? field.Categories : null)
+        : new(field.Name, field.Type) { Hashed = true };
 }
 
 internal sealed record OutputDescription([property: Description("regression or classification.")] string Task)

@@ -13,8 +13,11 @@ public static class JsonExample
         {
             switch (field.Type)
             {
+                case InputType.Category when field.Hashes is not null:
+                    writer.WriteString(field.Name, CategoryHashes.ExampleText);
+                    break;
                 case InputType.Category:
-                    writer.WriteString(field.Name, field.Categories.ElementAtOrDefault((int)field.Example));
+                    writer.WriteString(field.Name, field.CategoryOf(field.Example));
                     break;
                 case InputType.Boolean:
                     writer.WriteBoolean(field.Name, field.Example != 0);

@@ -39,6 +39,7 @@ internal sealed class Decompressor(Codec codec, RowGroup group)
         {
             Grow((int)Math.Min(length, MostBlockExpansion * packed.Count));
             Damage.Unless(TryUnpack(packed, (int)length), "A page does not unpack to its size.");
+            group.File.CountUnpacked(length);
             return new(buffer, 0, (int)length);
         }
         catch (Exception error) when (error is ZstdException or InvalidOperationException or EndOfStreamException)

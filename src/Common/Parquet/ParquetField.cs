@@ -39,6 +39,8 @@ internal sealed class ParquetField
             Type = (PhysicalType)Math.Min(element.Count(1), int.MaxValue);
             Width = WidthOf(Type.Value, element);
         }
+
+        Damage.Unless(Type is not null || element.Integer(5) > 0, "A column has neither a type nor fields.");
     }
 
     public ThriftStruct Element { get; }

@@ -17,9 +17,13 @@ internal sealed class ParquetFile
     private const long MostRowsInByte = 1000;
     private const long LongestRun = 1 << 24;
 
+    // A few bytes of a page can take a second to unpack, and the next page reuses the memory.
+    private const long MostExpansion = 1000;
+
     private readonly Stream source;
     private readonly ThriftStruct footer;
     private long bytesRead;
+    private long bytesUnpacked;
 
     /// <param name="source">It must seek, and is left open.</param>
     public ParquetFile(Stream source)
@@ -56,6 +60,14 @@ internal sealed class ParquetFile
         source.Position = start;
         source.ReadExactly(bytes);
         return bytes;
+    }
+
+    /// <summary>Counts the work of unpacking a page.</summary>
+    public void CountUnpacked(long bytes)
+    {
+        bytesUnpacked += bytes;
+        Limits.UnpackedBytes.RequireOfInput(
+            bytesUnpacked - (MostExpansion * Length), "What the Parquet file unpacks to");
     }
 
     private void CheckRowCount()

@@ -5,17 +5,18 @@ namespace Serving.Common.Parquet;
 /// <summary>Some rows of a file, stored as one chunk of pages for each leaf of the schema.</summary>
 internal sealed class RowGroup
 {
-    private readonly ParquetFile file;
     private readonly Dictionary<ParquetField, ThriftStruct> chunks;
     private long unpackedBytes;
 
     public RowGroup(ParquetFile file, ThriftStruct group)
     {
-        this.file = file;
+        File = file;
         RowCount = group.Count(3);
         Damage.Unless(group.Structs(1).Count() == file.Leaves.Count, "A row group has the wrong number of columns.");
         chunks = file.Leaves.Zip(group.Structs(1)).ToDictionary();
     }
+
+    public ParquetFile File { get; }
 
     public long RowCount { get; }
 
@@ -34,7 +35,7 @@ internal sealed class RowGroup
 
         // A dictionary comes first. Some writers give an absent one the offset 0.
         var start = Math.Min(metadata.Count(9), metadata.Integer(11) is > 0 and { } offset ? offset : long.MaxValue);
-        var pages = count == 0 ? [] : file.Read(start, metadata.Count(7));
+        var pages = count == 0 ? [] : File.Read(start, metadata.Count(7));
         return new ColumnReader(leaf, count, new PageReader(pages, leaf, (Codec)metadata.Count(4), this), this);
     }
 
@@ -42,6 +43,6 @@ internal sealed class RowGroup
     public void Reserve(long bytes)
     {
         unpackedBytes += bytes;
-        Limits.UnpackedBytes.RequireOfInput(unpackedBytes - file.Length, "What the Parquet file unpacks at once");
+        Limits.UnpackedBytes.RequireOfInput(unpackedBytes - File.Length, "What the Parquet file unpacks at once");
     }
 }

@@ -74,6 +74,16 @@ public sealed class HostileFileTests
     }
 
     [Fact]
+    public void PagesCannotBeUnpackedWithoutEnd()
+    {
+        const int length = 1 << 24;
+        using var zstandard = new ZstdSharp.Compressor();
+        var page = Page(zstandard.Wrap(new byte[length]).ToArray(), count: 0, unpackedLength: length);
+        var file = FileOf([.. Enumerable.Repeat(page, 200).SelectMany(bytes => bytes)], codec: 6);
+        AssertRefused(() => Read(file), Limits.UnpackedBytes.Variable);
+    }
+
+    [Fact]
     public void ALongTextCannotBeRepeatedWithoutLimit()
     {
         const int rows = 1 << 20;

@@ -74,9 +74,9 @@ internal sealed class RawScores(CatBoostFile file, ModelBuilder builder, Func<Ca
     private int Holds(BorderSplit split)
     {
         var number = numbers[split.Number];
-        var isAbove = builder.Apply(
-            Operation.Less, builder.Constant(FloatThresholds.AtMost(split.Border)), columnOf(number));
-        return builder.Apply(Operation.Coalesce, isAbove, builder.Constant(number.MissingIsHighest ? 1 : 0));
+        var missing = builder.Constant(number.MissingIsHighest ? double.PositiveInfinity : double.NegativeInfinity);
+        var value = builder.Apply(Operation.Coalesce, columnOf(number), missing);
+        return builder.Apply(Operation.Less, builder.Constant(FloatThresholds.AtMost(split.Border)), value);
     }
 
     private int Holds(OneHotSplit split) =>

@@ -10,12 +10,15 @@ internal sealed class ColumnGraph
     private const int SeveralInputs = -2;
 
     private readonly Facts[] columns;
+    private readonly int inputCount;
 
     public ColumnGraph(Model model)
     {
+        inputCount = model.Schema.Fields.Length;
+        Combinations = new InputCombinations(inputCount);
         columns = new Facts[model.ColumnCount];
         var next = 0;
-        for (; next < model.Schema.Fields.Length; next++)
+        for (; next < inputCount; next++)
         {
             columns[next] = new Facts(null, 0, Input: next, Player: next, IsPrepared: true, Value: 0, Same: next);
         }
@@ -27,6 +30,8 @@ internal sealed class ColumnGraph
         }
     }
 
+    public InputCombinations Combinations { get; }
+
     /// <summary>The step that makes a column, or null for an input, and which of its outputs the column is.</summary>
     public (ModelStep? Step, int Output) MakerOf(int column) => (columns[column].Step, columns[column].Output);
 
@@ -34,6 +39,9 @@ internal sealed class ColumnGraph
 
     /// <summary>The input that a column depends on, if there is exactly one.</summary>
     public int? InputOf(int column) => columns[column].Input >= 0 ? columns[column].Input : null;
+
+    /// <summary>The input or the combination that is credited with a split on a column, if there is one.</summary>
+    public int? CreditOf(int column) => InputOf(column) ?? columns[column].Combination;
 
     /// <summary>Whether a column is one input, or its encoding, imputing or scaling, and no model's result.</summary>
     public bool IsPrepared(int column) => columns[column] is { IsPrepared: true, Input: >= 0 };
@@ -64,6 +72,8 @@ internal sealed class ColumnGraph
             : read.All(facts => facts.Input == read[0].Input) ? read[0].Input
             : SeveralInputs;
         var player = read.Length > 0 && read.All(facts => facts.Player == read[0].Player) ? read[0].Player : input;
+        var combination = step is HashLookupStep ? CombinationOf(read) : null;
+        player = combination is not { } number ? player : number < inputCount ? number : SeveralInputs - number;
         var isPrepared =
             step is not (LinearStep or LinkStep or TreeEnsembleStep) && read.All(facts => facts.IsPrepared);
         var wrapped = input == NoInput || (isPrepared && input >= 0) ? null : Wrapped(step);
@@ -71,9 +81,18 @@ internal sealed class ColumnGraph
         {
             var column = first + output;
             var same = wrapped is { } inner ? Unwrap(inner) : column;
-            columns[column] = new Facts(
-                step, output, input, step is OneHotStep ? column : player, isPrepared, values[output], same);
+            var own = step is OneHotStep ? column : player;
+            columns[column] = new Facts(step, output, input, own, isPrepared, values[output], same, combination);
         }
+    }
+
+    // CatBoost credits a combination's categories, and not the conditions that divide it further.
+    private int? CombinationOf(Facts[] read)
+    {
+        var inputs = read
+            .Where(facts => facts.Step is not ExpressionStep { Operation: Operation.Less or Operation.Equal })
+            .Select(facts => facts.Input).ToList();
+        return inputs.Count > 0 && inputs.All(input => input >= 0) ? Combinations.NumberOf(inputs) : null;
     }
 
     // Importers round to floats, and blank a result where the model has none.
@@ -88,5 +107,12 @@ internal sealed class ColumnGraph
     };
 
     private readonly record struct Facts(
-        ModelStep? Step, int Output, int Input, int Player, bool IsPrepared, double Value, int Same);
+        ModelStep? Step,
+        int Output,
+        int Input,
+        int Player,
+        bool IsPrepared,
+        double Value,
+        int Same,
+        int? Combination = null);
 }

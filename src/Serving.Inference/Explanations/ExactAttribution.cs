@@ -15,6 +15,7 @@ internal sealed class ExactAttribution : Attribution
     private readonly double[] termMeans;
     private readonly double baseValue;
     private readonly TreeSizes sizes;
+    private readonly InputCombinations? combinations;
 
     /// <param name="columnMeans">The mean of each prepared column.</param>
     public ExactAttribution(Scorer scorer, AdditiveScore score, Lazy<double[]> columnMeans)
@@ -24,6 +25,7 @@ internal sealed class ExactAttribution : Attribution
         baseValue = score.Constant + score.Trees.Sum(tree => tree.Mean)
             + score.Terms.Zip(termMeans, (term, mean) => term.Weight * mean).Sum();
         sizes = TreeSizes.Of(score.Trees);
+        combinations = score.Trees.FirstOrDefault()?.Features.Combinations;
         MostRows = Math.Clamp(MostPathCells / sizes.Levels / sizes.Points, 1, Math.Min(UsualRows, scorer.BlockRows));
     }
 
@@ -34,7 +36,7 @@ internal sealed class ExactAttribution : Attribution
     {
         var (inputs, stride) = (batch.Schema.Fields.Length, Block.StrideFor(rows.Length));
         using var cells = new Scratch<double>(scorer.Model.ColumnCount * stride);
-        using var credits = new Scratch<double>(inputs * stride);
+        using var credits = new Scratch<double>((inputs + (combinations?.Count ?? 0)) * stride);
         credits.Span.Clear();
         var block = new Block(cells.Span, rows.Length);
         var contributions = new Block(credits.Span, rows.Length);
@@ -42,6 +44,7 @@ internal sealed class ExactAttribution : Attribution
         scorer.RunSteps(block);
         AddTerms(block, contributions);
         AddTrees(block, contributions, cancellation);
+        combinations?.Share(contributions);
         for (var index = 0; index < rows.Length; index++)
         {
             var row = results.Set(rows[index], baseValue, score.Score.Read(block, index));

@@ -11,14 +11,17 @@ internal sealed class TreeFeatures
         int NumberOf(int player) => numbers.TryAdd(player, numbers.Count) ? numbers.Count - 1 : numbers[player];
 
         Columns = columns;
-        Inputs = [.. columns.Select(graph.InputOf)];
+        Inputs = [.. columns.Select(graph.CreditOf)];
+        Combinations = graph.Combinations;
         Players = [.. columns.Select(graph.PlayerOf).Select(NumberOf)];
         PlayerCount = numbers.Count;
     }
 
     public ImmutableArray<int> Columns { get; }
 
-    /// <summary>Null for a feature that is not made from exactly one input.</summary>
+    public InputCombinations Combinations { get; }
+
+    /// <summary>Null for a feature that is made neither from one input nor from one of the combinations.</summary>
     public ImmutableArray<int?> Inputs { get; }
 
     /// <summary>Numbered from 0. Features with the same player are known or unknown together.</summary>

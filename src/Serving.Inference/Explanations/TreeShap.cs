@@ -30,7 +30,7 @@ internal readonly ref struct TreeShap
     // Of each player, the level that its last split on the path leads to, or 0.
     private readonly Scratch<int> lastLevels;
 
-    /// <param name="contributions">A column for each input, which is added to.</param>
+    /// <param name="contributions">A column for each input and combination, which is added to.</param>
     public TreeShap(in Block block, in Block contributions, TreeSizes sizes)
     {
         this.block = block;

@@ -15,7 +15,7 @@ QUIET = {"logging_level": "Silent", "thread_count": 1, "allow_writing_files": Fa
 TRAINING_ROWS = 250
 SCORED_ROWS = 60
 CLASSIFIERS = ["Logloss", "Logloss", "CrossEntropy", "Focal:focal_alpha=0.4;focal_gamma=1.5", "MultiClass",
-               "MultiClass", "MultiClassOneVsAll", "MultiLogloss", "MultiCrossEntropy"]
+               "MultiClass", "MultiClassOneVsAll", "MultiLogloss", "MultiCrossEntropy", "Custom"]
 REGRESSORS = ["RMSE", "RMSE", "MAE", "MAPE", "Quantile:alpha=0.8", "LogLinQuantile", "Expectile:alpha=0.3", "Lq:q=3",
               "Huber:delta=1", "LogCosh", "Poisson", "Tweedie:variance_power=1.4", "Cox", "SurvivalAft",
               "RMSEWithUncertainty", "MultiRMSE", "MultiRMSEWithMissingValues", "MultiQuantile:alpha=0.1,0.5,0.9"]
@@ -33,6 +33,11 @@ CATEGORIES: dict[str, tuple[list[Any], list[Any]]] = {
     "phrase": (2 * [["".join(chr(97 + place * length % 26) for place in range(length))
                      for length in [3, 4, 8, 9, 16, 17, 32, 33, 64, 65, 128, 129, 300]]]),
 }
+
+
+class CustomLoss:
+    def calc_ders_range(self, scores: Any, targets: Any, _weights: Any) -> list[tuple[float, float]]:
+        return [(targets[row] - 1 / (1 + np.exp(-scores[row])), -0.25) for row in range(len(targets))]
 
 
 def pick(random: Generator, *options: Any) -> Any:
@@ -60,8 +65,8 @@ def make_rows(random: Generator) -> tuple[pd.DataFrame, np.ndarray]:
 
 def make_target(random: Generator, loss: str, signal: np.ndarray, settings: dict[str, Any]) -> np.ndarray:
     several = np.column_stack([signal, np.sin(3 * signal), -signal])
-    if loss in ("Logloss", "Focal", "MultiClass", "MultiClassOneVsAll"):
-        count = 2 if loss in ("Logloss", "Focal") else pick(random, 2, 3, 4)
+    if loss in ("Logloss", "Focal", "Custom", "MultiClass", "MultiClassOneVsAll"):
+        count = pick(random, 2, 3, 4) if loss.startswith("Multi") else 2
         names = pick(random, [0, 1, 2, 3], [7, -1, 5, 30], [0.0, 1.0, 2.5, 4.0], ["no", "yes", "1", "é"],
                      [False, True])
         count = min(count, len(names))
@@ -117,6 +122,8 @@ def train(random: Generator, rows: pd.DataFrame, signal: np.ndarray) -> catboost
     categories = [place for place, name in enumerate(rows) if name in CATEGORIES]
     if not rows.isna().any().any() and random.random() < 0.5:
         settings["nan_mode"] = "Forbidden"
+    if settings["loss_function"] == "Custom":
+        settings |= {"loss_function": CustomLoss(), "eval_metric": "Logloss"}
     data = rows.to_numpy(dtype=object) if random.random() < 0.15 else rows
     return kind(**settings, **QUIET).fit(catboost.Pool(data, target, cat_features=categories, group_id=groups))
 
@@ -126,10 +133,12 @@ def alter(random: Generator, model: catboost.CatBoost, folder: Path) -> catboost
     if random.random() < 0.2:
         bias = np.atleast_1d(model.get_scale_and_bias()[1])
         model.set_scale_and_bias(pick(random, 0.5, -1.25), list(bias + random.normal(size=len(bias))))
-    elif random.random() < 0.15 and type(model) is catboost.CatBoostClassifier:
+    elif random.random() < 0.15 and "class_params" in model.get_metadata():
         model = catboost.to_classifier(catboost.sum_models([model, model], [0.3, 0.9]))
     elif random.random() < 0.5 and model.get_param("grow_policy") == "SymmetricTree":
         rename_statistics(model, folder / "edited.json")
+    if random.random() < 0.1 and model.feature_names_[0] != "0":
+        model.drop_unused_features()
     if type(model) is catboost.CatBoostClassifier and random.random() < 0.4:
         model.set_probability_threshold(pick(random, 0.0, 0.3, 0.55, 1.0))
     return model
@@ -191,7 +200,7 @@ def write_answers(folder: Path, model: catboost.CatBoost, rows: pd.DataFrame, se
     if any(value == -np.inf for value in max(answers, key=len).values()):
         write_refusal(folder, "minus infinity")
         return
-    write_case(folder, sent.set_axis(model.feature_names_, axis=1), scores, loss=loss)
+    write_case(folder, sent, scores, loss=loss)
 
 
 def write_manifest(folder: Path, model: catboost.CatBoost) -> None:
@@ -204,8 +213,9 @@ def write_random(root: Path, seed: int) -> None:
     folder = new_case(root, f"seed-{seed}")
     rows, signal = make_rows(random)
     model = train(random, rows[:TRAINING_ROWS], signal[:TRAINING_ROWS])
-    loss = model.get_param("loss_function")
+    loss = model.get_all_params()["loss_function"]
     scored = spoil(random, model, rows[TRAINING_ROWS:])
+    sent = pick(random, scored, respell(scored)).set_axis(model.feature_names_, axis=1)
     model = alter(random, model, folder)
     if random.random() < 0.25:
         (folder / "model").mkdir()
@@ -214,7 +224,7 @@ def write_random(root: Path, seed: int) -> None:
         write_manifest(folder / "model", model)
     else:
         model.save_model(str(folder / "model.cbm"))
-    write_answers(folder, model, scored, pick(random, scored, respell(scored)), loss)
+    write_answers(folder, model, scored, sent, loss)
 
 
 def write_refusals(root: Path) -> None:
@@ -226,6 +236,8 @@ def write_refusals(root: Path) -> None:
         ("text", "text features ('review')", rows, {"text_features": ["review"]}, "cbm"),
         ("embedding", "embedding features ('place')", rows[["size"]].assign(place=list(random.normal(size=(40, 3)))),
          {"embedding_features": ["place"]}, "cbm"),
+        ("no-tables", "final_ctr_computation_mode", rows[["review"]],
+         {"cat_features": ["review"], "one_hot_max_size": 1, "final_ctr_computation_mode": "Skip"}, "cbm"),
         ("json", "model.cbm", rows[["size"]], {}, "json"),
     ]:
         folder = new_case(root, name)

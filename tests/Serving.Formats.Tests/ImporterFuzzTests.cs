@@ -1,4 +1,5 @@
 using System.Text;
+using Serving.Formats.Tests.CatBoost;
 using Serving.Formats.Tests.Onnx;
 using Serving.Formats.Tests.Pmml;
 using Serving.Formats.Tests.Spark;
@@ -51,6 +52,10 @@ public sealed class ImporterFuzzTests
     [Fact]
     public void XGBoostBinary() => Fuzz(
         300, Mutations.Bytes, XGBoost.UniversalBinary(), XGBoost.Binary(), Multiclass.Binary(majorVersion: 0));
+
+    [Fact]
+    public void CatBoost() =>
+        Fuzz(400, CatBoostSamples.Overwrite, [.. CatBoostSamples.Names.Select(CatBoostSamples.Read)]);
 
     [Fact]
     public void Onnx() => Fuzz(300, ProtobufMutation.Apply, new FileTests().Pipeline());

@@ -25,6 +25,7 @@ public sealed partial class ProtocolParityTests : IAsyncLifetime
     {
         host = await TestHost.CreateAsync();
         await host.RegisterAsync("risk", Risk(), Stage.Production);
+        await host.RegisterAsync("hashed", Hashed(), Stage.Production);
         await host.StartAsync();
     }
 
@@ -55,7 +56,29 @@ public sealed partial class ProtocolParityTests : IAsyncLifetime
         Assert.StartsWith("404 ", (await AgreedAsync("rusk", Visits, Plan, Active)).Error);
     }
 
-    // A missing value counts as -1. Its pyfunc gives probabilities, so that /invocations shows their bits too.
+    [Fact]
+    public async Task EveryProtocolFindsTheSameHashedCategory()
+    {
+        var digits = await AgreedAsync("hashed", Column("code", "BYTES", "1", "0", "3000000000000000"));
+        Assert.Equal(("", "", 6), (digits.Error, digits.Warnings, digits.Probabilities.Split(' ').Distinct().Count()));
+        Assert.Equal(digits, await AgreedAsync("hashed", Column("code", "INT64", 1, 0, 3_000_000_000_000_000)));
+        Assert.Equal(digits, await AgreedAsync("hashed", Column("code", "FP64", 1.0m, 0.0m, 3e15)));
+        Assert.Equal(
+            await AgreedAsync("hashed", Column("code", "BYTES", "1", "0")),
+            await AgreedAsync("hashed", Column("code", "BOOL", true, false)));
+        Assert.Contains("'2.5'", (await AgreedAsync("hashed", Column("code", "FP64", 1, 2.5))).Warnings);
+    }
+
+    // Each hash has a probability of its own.
+    private static Model Hashed()
+    {
+        var builder = new ModelBuilder();
+        string[] codes = ["0", "1", "3000000000000000"];
+        var hashes = new CategoryHashes(codes.Select(code => CategoryHashes.Of(code)), areAll: true);
+        return Logistic(builder, new LinearStep([builder.AddInput(InputField.Hashed("code", hashes))], [1e-9], [0]));
+    }
+
+    // A missing value counts as -1.
     private static Model Risk()
     {
         var builder = new ModelBuilder();
@@ -66,8 +89,13 @@ public sealed partial class ProtocolParityTests : IAsyncLifetime
             builder.AddInput(new InputField("active", InputType.Boolean)),
         ];
         var filled = inputs.Select(input => builder.Apply(Operation.Coalesce, input, builder.Constant(-1)));
-        var margin = builder.Add(new LinearStep([.. filled], [0.31, 0.7, -1.3], [-0.2]));
-        var probabilities = builder.WithComplement(builder.Add(new LinkStep(Link.Logistic, margin))[0]);
+        return Logistic(builder, new LinearStep([.. filled], [0.31, 0.7, -1.3], [-0.2]));
+    }
+
+    // Its pyfunc gives probabilities, so that /invocations shows their bits too.
+    private static Model Logistic(ModelBuilder builder, LinearStep margin)
+    {
+        var probabilities = builder.WithComplement(builder.Add(new LinkStep(Link.Logistic, builder.Add(margin)))[0]);
         var output = ModelOutput.Classification(["No", "Yes"], probabilities);
         return builder.Build(output with { MlflowReply = MlflowReply.Of(ResultKind.Probabilities) });
     }

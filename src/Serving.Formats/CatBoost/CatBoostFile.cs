@@ -1,4 +1,6 @@
 using System.Buffers.Binary;
+using System.Text;
+using System.Text.Json;
 using Serving.Common;
 using Serving.Inference.Schema;
 
@@ -64,6 +66,11 @@ internal sealed class CatBoostFile
     private static ReadOnlySpan<byte> Signature => "CBM1"u8;
 
     public static bool Recognises(ReadOnlySpan<byte> content) => content.StartsWith(Signature);
+
+    /// <summary>A member of the metadata that is JSON, such as <c>params</c>, or null where it is absent.</summary>
+    public JsonElement? Setting(string key, params string[] path) => Metadata.TryGetValue(key, out var json)
+        ? path.Aggregate((JsonElement?)PythonJson.Parse(Encoding.UTF8.GetBytes(json)), (at, step) => at?.Optional(step))
+        : null;
 
     private static void RequireSupported(FlatTable core, FlatTable model)
     {

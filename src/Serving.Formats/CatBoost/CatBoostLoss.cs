@@ -1,5 +1,3 @@
-using System.Text;
-using System.Text.Json;
 using Serving.Inference.Schema;
 
 namespace Serving.Formats.CatBoost;
@@ -37,18 +35,9 @@ internal sealed record CatBoostLoss(string Name, bool IsFromTraining)
     /// <summary>Whether <c>CatBoostRegressor</c> gives a mean and a variance.</summary>
     public bool HasVariance => IsFromTraining && Name is "RMSEWithUncertainty";
 
-    public static CatBoostLoss Read(CatBoostFile file)
-    {
-        string? NameIn(string key, params string[] path) => file.Metadata.TryGetValue(key, out var json)
-            ? path.Aggregate(
-                (JsonElement?)PythonJson.Parse(Encoding.UTF8.GetBytes(json)),
-                (element, step) => element?.Optional(step))?.ToText()
-            : null;
-
-        return NameIn("params", "loss_function", "type") is { } trained
-            ? new(trained, IsFromTraining: true)
-            : new(NameIn("loss_function", "type") ?? "", IsFromTraining: false);
-    }
+    public static CatBoostLoss Read(CatBoostFile file) => file.Setting("params", "loss_function", "type") is { } trained
+        ? new(trained.ToText(), IsFromTraining: true)
+        : new(file.Setting("loss_function", "type")?.ToText() ?? "", IsFromTraining: false);
 
     /// <summary>The class that is made for this loss.</summary>
     public CatBoostClass UsualClass(bool hasLabels)

@@ -65,7 +65,7 @@ internal sealed class CatBoostModel
         ? InputField.Hashed(feature.Name, knownHashes.Of(feature))
         : new InputField(feature.Name) { AcceptsBooleans = true };
 
-    /// <param name="columnOf">A feature's column of numbers, or of <see cref="CategoryHashes.Of"/>.</param>
+    /// <param name="columnOf">A feature's column of numbers, or of hashes from <see cref="CategoryHashes.Of"/>.</param>
     /// <param name="inputOf">The input to blame for a missing category, if not the one with the feature's name.</param>
     public CatBoostResults AddTo(
         ModelBuilder builder,

@@ -1,6 +1,5 @@
 using System.Collections.Immutable;
 using System.Globalization;
-using System.Text;
 using System.Text.Json;
 using Serving.Common;
 using Serving.Inference;
@@ -19,36 +18,43 @@ internal sealed record ClassLabels(ImmutableArray<string> Names, CellType Type, 
     /// <summary>Null where the file says nothing of classes.</summary>
     public static ClassLabels? Read(CatBoostFile file)
     {
-        if ((file.Metadata.GetValueOrDefault("class_params") ?? file.Metadata.GetValueOrDefault("multiclass_params"))
-            is not { } json)
+        if ((file.Setting("class_params") ?? file.Setting("multiclass_params")) is not { } settings)
         {
-            return null;
+            // With a custom loss, they are only among the settings of training.
+            var given = file.Setting("params", "data_processing_options")?.ArrayOf("class_names", name => name);
+            return given is [_, ..] ? Named(given, declaredType: null) : null;
         }
 
-        var settings = PythonJson.Parse(Encoding.UTF8.GetBytes(json));
-        JsonElement[] List(string key) => settings.Optional(key) is { } list ? [.. list.EnumerateArray()] : [];
-        var (names, classes) = (List("class_names"), List("class_to_label"));
+        var classes = settings.ArrayOf("class_to_label", label => (int)label.GetDouble());
         var count = settings.Optional("classes_count")?.GetInt32() ?? 0;
         Damage.Unless(count <= file.Length, "It claims far more classes than it describes.");
-        var type = TypeOf(names, settings.Optional("class_label_type")?.ToText());
-        ImmutableArray<int> ofScores = [.. classes.Select(index => (int)index.GetDouble())];
-        return names.Length > 0 ? new([.. names.Select(name => NameOf(name, type))], type, ofScores)
-            : count > 0 ? Numbered(count) with { ClassOfScore = ofScores }
-            : Numbered(classes.Length) with { Names = [.. classes.Select(label => NameOf(label, CellType.Whole))] };
+        if (settings.ArrayOf("class_names", name => name) is [_, ..] names)
+        {
+            return Named(names, settings.Optional("class_label_type")?.ToText()) with { ClassOfScore = [.. classes] };
+        }
+
+        return count > 0
+            ? Numbered(count) with { ClassOfScore = [.. classes] }
+            : Numbered(classes.Length) with { Names = [.. classes.Select(label => CellText.Format(label))] };
     }
 
-    private static CellType TypeOf(JsonElement[] names, string? declared) => names.FirstOrDefault().ValueKind switch
+    private static ClassLabels Named(JsonElement[] names, string? declaredType)
     {
-        JsonValueKind.String => CellType.Text,
-        JsonValueKind.True or JsonValueKind.False => CellType.Boolean,
-        _ => declared == "Float" ? CellType.Real : CellType.Whole,
-    };
+        var type = names[0].ValueKind switch
+        {
+            JsonValueKind.String => CellType.Text,
+            JsonValueKind.True or JsonValueKind.False => CellType.Boolean,
+            _ when declaredType == "Float" || !names.All(name => name.TryGetInt64(out _)) => CellType.Real,
+            _ => CellType.Whole,
+        };
+        return Numbered(names.Length) with { Names = [.. names.Select(name => NameOf(name, type))], Type = type };
+    }
 
     private static string NameOf(JsonElement label, CellType type) => type switch
     {
         CellType.Text => label.GetString() ?? "",
         CellType.Boolean => label.GetBoolean().ToString(),
-        CellType.Whole when label.TryGetInt64(out var whole) => whole.ToString(CultureInfo.InvariantCulture),
+        CellType.Whole => label.GetInt64().ToString(CultureInfo.InvariantCulture),
         _ => CellText.Format(label.GetDouble()).Replace('E', 'e') is var text && text.AsSpan().ContainsAny(".e")
             ? text
             : text + ".0",

@@ -52,9 +52,10 @@ internal sealed class RawScores(CatBoostFile file, ModelBuilder builder, Func<Ca
 
     private ImmutableArray<int> AddLookup(Combination combination, TargetStatistic[] statistics)
     {
-        Damage.Unless(
+        InvalidModelException.ThrowUnless(
             statistics.All(statistic => file.Tables.ContainsKey(statistic.Source)),
-            "It lacks the tables of its categories, which final_ctr_computation_mode=Skip leaves out.");
+            "The CatBoost model lacks the tables of its categories, so CatBoost cannot score it either. Train it " +
+            "without final_ctr_computation_mode='Skip'.");
         var tables = Array.ConvertAll(statistics, statistic => file.Tables[statistic.Source]);
         ImmutableArray<ulong> keys = [.. tables.Distinct().SelectMany(table => table.Keys).Distinct().Order()];
         valuesLeft -= (long)keys.Length * statistics.Length;

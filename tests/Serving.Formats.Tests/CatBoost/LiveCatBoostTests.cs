@@ -2,12 +2,12 @@ namespace Serving.Formats.Tests.CatBoost;
 
 public sealed class LiveCatBoostTests
 {
-    private const int Refusals = 3;
+    private const int Refusals = 4;
 
     [Fact]
     public async Task RandomModelsScoreAsInCatBoost()
     {
-        var count = Fuzzer.RunsLong ? 600 : 60;
+        var count = Fuzzer.RunsLong ? 1000 : 150;
         using var folder = new TemporaryFolder();
         await LivePython.RunAsync("tests/Libraries/catboost_cases.py", folder.Root, "0", $"{count}");
         Assert.Equal(count + Refusals, ModelCase.CheckAll(folder.Root));

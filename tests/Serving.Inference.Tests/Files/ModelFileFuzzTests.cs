@@ -4,6 +4,7 @@ using Serving.Inference.Drift;
 using Serving.Inference.Files;
 using Serving.Inference.Schema;
 using Serving.Inference.Scoring;
+using Serving.Inference.Steps;
 using Serving.Inference.Tests.Engines;
 using Serving.Inference.Trees;
 
@@ -31,6 +32,18 @@ public sealed class ModelFileFuzzTests
         builder.AddInput(new InputField("city", InputType.Category) { Categories = ["Oslo", "Rome"] });
         var model = builder.Build(ModelOutput.Regression(age));
         Fuzz(200, model.With(Reference.Of(model, [[1, 2, 3], [0, 1, 1], [0, 1, double.NaN]], [1, 2, 3], [])));
+    }
+
+    [Fact]
+    public void AnyHashesAreRefusedOrScoreAndMeasureDrift()
+    {
+        var builder = new ModelBuilder();
+        var hash = CategoryHashes.Of("unseen");
+        var city = builder.AddInput(InputField.Hashed("city", new([hash, 7], areAll: true)));
+        var key = HashLookupStep.Combine(HashLookupStep.Combine(0, hash), 1);
+        var values = builder.Add(new HashLookupStep([city, builder.AddInput(new("age"))], [key], [1, 2], [3, 4]));
+        var model = builder.Build(ModelOutput.Regression(values[1]));
+        Fuzz(200, model.With(Reference.Of(model, [[hash, 7, 8], [0, 1, 1]], [1, 2, 3], [])));
     }
 
     private static void ExplainOneRow(Model model)

@@ -217,6 +217,8 @@ def write_random(root: Path, seed: int) -> None:
     scored = spoil(random, model, rows[TRAINING_ROWS:])
     sent = pick(random, scored, respell(scored)).set_axis(model.feature_names_, axis=1)
     model = alter(random, model, folder)
+    # A dropped feature still holds its place in a list, where CatBoost takes it for a number.
+    scored.iloc[:, ~sent.columns.isin(model.feature_names_)] = 0
     if random.random() < 0.25:
         (folder / "model").mkdir()
         model.save_model(str(folder / "model/model.cb"))

@@ -16,7 +16,7 @@ internal sealed class KnownHashes(CatBoostFile file)
 {
     private const int MostCategories = 8;
     private const int MostSplits = 16;
-    private const int MostGuessesForAByte = 16;
+    private const int MostGuessesForAByte = 4;
 
     // Moves the range of a signed 32-bit hash to start at zero.
     private const ulong HalfRange = 1UL << 31;
@@ -27,46 +27,50 @@ internal sealed class KnownHashes(CatBoostFile file)
         .ThenBy(table => table.Source.Combination.SplitCount)
         .ToLookup(table => NameOf(table.Source.Combination.Categories));
 
-    private readonly Dictionary<string, int[][]?> decoded = new() { [NameOf([])] = [[]] };
+    private readonly Dictionary<string, int[][]> decoded = new() { [NameOf([])] = [[]] };
     private long guessesLeft = (long)MostGuessesForAByte * file.Length;
+
+    // Each table usually has every category. Not so in a sum of models, or where only the commonest keys were kept.
+    private readonly bool tablesArePartial =
+        file.Setting("params", "cat_feature_params", "ctr_leaf_count_limit")?.ToText() != $"{ulong.MaxValue}";
 
     public CategoryHashes Of(CatBoostFeature feature)
     {
         var oneHots = file.OneHots.Where(split => split.Category == feature.Index).Select(split => split.Hash);
-        foreach (var categories in tables.Select(group => group.First().Source.Combination.Categories))
-        {
-            if (categories.IndexOf(feature.Index) is >= 0 and var place && RowsOf(categories) is { } rows)
-            {
-                return new(rows.Select(row => row[place]).Concat(oneHots), areAll: true);
-            }
-        }
-
-        return new(oneHots, areAll: false);
+        var found = Gather(tables.Select(group => group.First().Source.Combination.Categories)
+            .Where(categories => categories.Contains(feature.Index))
+            .Select(categories => RowsOf(categories).Select(row => row[categories.IndexOf(feature.Index)])));
+        return new(found.Concat(oneHots), areAll: found.Count > 0);
     }
 
-    /// <summary>The hashes that these features had together in training, or null if they cannot be told.</summary>
-    private int[][]? RowsOf(int[] categories)
+    /// <summary>The hashes that these features had together in training; none if they cannot be told.</summary>
+    private int[][] RowsOf(int[] categories)
     {
         var name = NameOf(categories);
         if (!decoded.TryGetValue(name, out var rows))
         {
-            var sources = tables[name].ToList();
-            decoded[name] = rows = sources.Count == 0
-                ? null
-                : categories.Select((_, place) => Decode(sources, place)).FirstOrDefault(found => found is not null);
+            var attempts = tables[name].GroupBy(table => table.Source.Combination)
+                .SelectMany(sources => categories.Select((_, place) => Decode([.. sources], place)));
+            decoded[name] = rows = [.. Gather(attempts).DistinctBy(NameOf)];
         }
 
         return rows;
     }
 
+    private List<T> Gather<T>(IEnumerable<IEnumerable<T>> attempts) =>
+    [
+        .. attempts.Select(found => found.ToList()).Where(found => found.Count > 0)
+            .Take(tablesArePartial ? int.MaxValue : 1).SelectMany(found => found),
+    ];
+
     // A counter's table may have more keys than the others, since it can count the rows of an evaluation set.
-    private int[][]? Decode(List<StatisticTable> sources, int place)
+    private IEnumerable<int[]> Decode(StatisticTable[] sources, int place)
     {
         var combination = sources[0].Source.Combination;
         var others = RowsOf([.. combination.Categories.Where((_, index) => index != place)]);
-        if (others is not [_, ..] || (guessesLeft -= (long)others.Length << combination.SplitCount) < 0)
+        if (others is [] || !Spend((long)others.Length << combination.SplitCount))
         {
-            return null;
+            return [];
         }
 
         var inputCount = combination.Categories.Length + combination.SplitCount;
@@ -74,14 +78,13 @@ internal sealed class KnownHashes(CatBoostFile file)
         int[][] guesses = [.. others.SelectMany(row => Guesses(row, place, combination.SplitCount))];
         var starts = Array.ConvertAll(guesses, guess => (KeyOf(guess) * divisor) - HalfRange);
         Array.Sort(starts, guesses);
-        var keys = sources.Where(table => table.Source.Combination == combination).SelectMany(table => table.Keys);
-        var rows = keys.Distinct().SelectMany(key => Matches(key * divisor, starts), (key, match) =>
+        var keys = sources.SelectMany(table => table.Keys).Distinct();
+        return keys.SelectMany(key => Matches(key * divisor, starts), (key, match) =>
         {
             var row = guesses[match][..combination.Categories.Length];
             row[place] = (int)((key * divisor) - starts[match] - HalfRange);
             return row;
         });
-        return [.. rows.DistinctBy(NameOf)];
     }
 
     /// <summary>The inputs of a key for each outcome of the splits, with 0 in the place of the unknown hash.</summary>
@@ -100,7 +103,14 @@ internal sealed class KnownHashes(CatBoostFile file)
         var found = Array.BinarySearch(starts, quotient);
         var nearest = (found >= 0 ? found : ~found - 1) + starts.Length;
         return Enumerable.Range(0, starts.Length).Select(back => (nearest - back) % starts.Length)
-            .TakeWhile(match => quotient - starts[match] <= uint.MaxValue && --guessesLeft >= 0);
+            .TakeWhile(match => quotient - starts[match] <= uint.MaxValue && Spend(1));
+    }
+
+    private bool Spend(long guesses)
+    {
+        var isAffordable = guesses <= guessesLeft;
+        guessesLeft -= isAffordable ? guesses : 0;
+        return isAffordable;
     }
 
     private static ulong KeyOf(IEnumerable<int> inputs) =>

@@ -5,7 +5,6 @@ using Serving.Formats.CatBoost;
 using Serving.Formats.Pmml;
 using Serving.Inference;
 using Serving.Inference.Columns;
-using Serving.Inference.Files;
 using Serving.Inference.Schema;
 using Serving.Inference.Scoring;
 using Serving.Inference.Steps;
@@ -99,7 +98,7 @@ public sealed class CatBoostTests
     }
 
     [Fact]
-    public void OnlyCategoriesNeedTheSecondFormatOrPreventExport()
+    public void OnlyCategoriesPreventExport()
     {
         var numbers = Import("counts").Model;
         using var pmml = new MemoryStream();
@@ -107,7 +106,6 @@ public sealed class CatBoostTests
 
         const string csv = "size\n0.3\n-2\nNA\n";
         Assert.Equal(Scores.Values(numbers, csv), Scores.Values(ModelImporter.Import(pmml.ToArray()).Model, csv));
-        Assert.Equal((1u, 2u), (FormatVersions.NeededBy(numbers), FormatVersions.NeededBy(Combinations)));
         var refusal = Assert.Throws<InvalidModelException>(() => PmmlExporter.Write(Combinations, Stream.Null));
         Assert.Contains("hashed categories, in 'town', 'floor', 'lift'", refusal.Message);
     }

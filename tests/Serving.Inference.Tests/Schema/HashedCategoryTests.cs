@@ -4,6 +4,7 @@ using Serving.Inference.Drift;
 using Serving.Inference.Files;
 using Serving.Inference.Schema;
 using Serving.Inference.Scoring;
+using Serving.Inference.Steps;
 
 namespace Serving.Inference.Tests.Schema;
 
@@ -110,6 +111,17 @@ public sealed class HashedCategoryTests
         Assert.Equal([new(false, "It does not know 'abc' in 'plan'.")], Changes(texts, Field("1")));
         Assert.Equal([new(true, "It does not know '#3a4ece31' in 'plan'.")], Changes(Field("abc"), Field("1")));
         Assert.Contains("so they were not compared", Assert.Single(Changes(texts, some)).Message);
+    }
+
+    [Fact]
+    public void AHashedInputOrAHashLookupNeedsTheSecondFormat()
+    {
+        static uint FormatOf(InputField input, params ModelStep[] steps) =>
+            FormatVersions.NeededBy(new Model(new([input]), steps, ModelOutput.Regression(0)));
+
+        Assert.Equal(1u, FormatOf(new("age")));
+        Assert.Equal(2u, FormatOf(Field("abc")));
+        Assert.Equal(2u, FormatOf(new("age"), new HashLookupStep([0], [], [], [1])));
     }
 
     private static IReadOnlyList<SignatureChange> Changes(InputField current, InputField next) =>

@@ -122,7 +122,7 @@ internal sealed class CatBoostModel
         return [.. Labels.Names.Select((_, index) => byClass.GetValueOrDefault(index, impossible))];
     }
 
-    private IEnumerable<int> Regress(ModelBuilder builder, ImmutableArray<int> scores) =>
+    private ImmutableArray<int> Regress(ModelBuilder builder, ImmutableArray<int> scores) =>
         Loss.HasLogLink ? [builder.Apply(Operation.Exp, scores[0])]
         : Loss.HasVariance
             ? [scores[0], builder.Apply(Operation.Exp, builder.Apply(Operation.Add, scores[1], scores[1]))]

@@ -21,7 +21,7 @@ public sealed class HashedCategoryTests
     [InlineData(65, 1037480648)]
     [InlineData(129, 439720440)]
     public void AHashIsCatBoosts(int length, int hash) =>
-        Assert.Equal(hash, CategoryHashes.Of(string.Concat(Enumerable.Repeat("abcdefghij", 13))[..length]));
+        Assert.Equal(hash, CategoryHashes.Of(string.Concat(Enumerable.Repeat("abcdefghij", 13)).AsSpan(0, length)));
 
     [Theory]
     [InlineData("3.0", "3")]

@@ -60,7 +60,7 @@ public enum ResultKind
     ProbabilitiesByLabel,
 }
 
-/// <summary>One thing that a reply gives for each row.</summary>
+/// <summary>One thing that a reply gives for each row. With several outputs, it is a list with each one's.</summary>
 /// <param name="Class">Whose <see cref="ResultKind.Probability"/> it is.</param>
 public sealed record Result(ResultKind Kind, int Class = 0)
 {
@@ -68,6 +68,29 @@ public sealed record Result(ResultKind Kind, int Class = 0)
 
     /// <summary>Whether, as a tensor, it has the shape [rows, 1] rather than [rows].</summary>
     public bool IsColumn { get; init; }
+
+    /// <summary>The columns that hold its cells, in order.</summary>
+    public ImmutableArray<OutputColumn> ColumnsIn(ModelOutputs outputs) =>
+    [
+        .. outputs.Columns.Where(column => Kind switch
+        {
+            ResultKind.Prediction or ResultKind.LabelText or ResultKind.ClassIndex => column.IsPrediction,
+            _ => column.Kind == OutputKind.Probability && (Kind != ResultKind.Probability || column.Class == Class),
+        }),
+    ];
+
+    /// <summary>The type of an array of its cells. As in NumPy, that is the widest of their own types.</summary>
+    public CellType TypeIn(ModelOutputs outputs)
+    {
+        if (Kind != ResultKind.Prediction)
+        {
+            return Kind == ResultKind.LabelText ? CellType.Text : CellType.Real;
+        }
+
+        CellType[] types =
+            [.. outputs.Select(output => output.IsClassifier ? TypedLabels.TypeOf([.. output.Labels]) : CellType.Real)];
+        return types.Contains(CellType.Text) ? CellType.Text : types.Min();
+    }
 
     internal bool Fits(ModelOutput output) => Kind switch
     {

@@ -40,7 +40,7 @@ public sealed class Model
 
         ModelLimits.Require(ColumnCount, ModelLimits.Columns, "columns");
         outputs.Validate(ColumnCount);
-        reference?.Validate(schema, Output);
+        reference?.Validate(schema, outputs);
     }
 
     public InputSchema Schema { get; }

@@ -97,7 +97,5 @@ public sealed record ModelOutput
         InvalidModelException.ThrowUnless(
             Threshold is null || (Threshold is >= 0 and <= 1 && Probabilities.Length == 2),
             "A threshold lies between 0 and 1, and needs a model that gives the probabilities of two classes.");
-        InvalidModelException.ThrowUnless(
-            MlflowReply.Fits(this), "The model's reply to MLflow's callers needs a result that it does not give.");
     }
 }

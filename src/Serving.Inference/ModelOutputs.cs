@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Collections.Immutable;
 using System.Globalization;
+using Serving.Inference.Schema;
 
 namespace Serving.Inference;
 
@@ -32,6 +33,19 @@ public sealed class ModelOutputs : IReadOnlyList<ModelOutput>
 
     public ModelOutput this[int index] => outputs[index];
 
+    /// <summary>What MLflow answers. Each of its results holds the cells of every output in turn.</summary>
+    public MlflowReply MlflowReply => outputs[0].MlflowReply;
+
+    public IReadOnlyList<string> Names => [.. outputs.Select(output => output.Target)];
+
+    /// <summary>The column of the prediction of the output with this name.</summary>
+    /// <exception cref="InvalidInputException">There is no such output.</exception>
+    public OutputColumn PredictionOf(string name) =>
+        Columns.FirstOrDefault(column => column.IsPrediction && column.Output.Target == name)
+        ?? throw new InvalidInputException(
+            $"The model has no output {UserText.Quote(name)}" +
+            (AreSeveral ? $", only {UserText.List(Names)}." : ". It has only one, which needs no name."));
+
     public IEnumerator<ModelOutput> GetEnumerator() => ((IEnumerable<ModelOutput>)outputs).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
@@ -51,6 +65,9 @@ public sealed class ModelOutputs : IReadOnlyList<ModelOutput>
             "Two of the model's outputs have the same name.");
         InvalidModelException.ThrowUnless(
             !AreSeveral || outputs.All(output => output.Score is null), "Only a model's sole output can have a score.");
+        InvalidModelException.ThrowUnless(
+            outputs.All(MlflowReply.Fits),
+            "The model's reply to MLflow's callers needs a result that it does not give.");
     }
 
     private static ModelOutput Named(ModelOutput output, int index) =>

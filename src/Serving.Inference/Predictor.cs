@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using System.Globalization;
 using Serving.Inference.Columns;
 using Serving.Inference.Files;
@@ -5,13 +6,20 @@ using Serving.Inference.Scoring;
 
 namespace Serving.Inference;
 
-/// <summary>One row's result.</summary>
+/// <summary>One row's result. That of a model with several outputs is in <see cref="Outputs"/> alone.</summary>
 /// <param name="Value">A regression's prediction, or the index of the predicted class.</param>
 /// <param name="Label">Null for a regression.</param>
 /// <param name="Probabilities">By label; empty for a model that gives none.</param>
 /// <param name="Warnings">Such as for a category that the model has not seen.</param>
 public sealed record RowResult(
-    double Value, string? Label, IReadOnlyDictionary<string, double> Probabilities, IReadOnlyList<string> Warnings);
+    double Value, string? Label, IReadOnlyDictionary<string, double> Probabilities, IReadOnlyList<string> Warnings)
+{
+    /// <summary>An anomaly detector's score.</summary>
+    public double? Score { get; init; }
+
+    /// <summary>The result of each output by its name, if there are several.</summary>
+    public IReadOnlyDictionary<string, RowResult> Outputs { get; init; } = ReadOnlyDictionary<string, RowResult>.Empty;
+}
 
 /// <summary>
 /// The short way to score in process: a row at a time, by name, with the server's rules and results. Share one between
@@ -40,10 +48,22 @@ public sealed class Predictor(Model model)
         batch.WarnOfBinding(names);
         using var predictions = Scorer.Score(batch);
         predictions.ThrowIfAnyRowFailed();
-        var probabilities = Enumerable.Range(0, model.Output.Probabilities.Length)
-            .ToDictionary(index => model.Output.Labels[index], index => predictions.Probabilities(index)[0]);
-        var label = model.Output.IsClassifier ? predictions.Label(0) : null;
-        return new RowResult(predictions.Values[0], label, probabilities, batch.Warnings);
+        var results = model.Outputs.Columns.GroupBy(column => column.Output.Target)
+            .ToDictionary(output => output.Key, output => ResultOf([.. output], predictions, batch.Warnings));
+        return model.Outputs.AreSeveral
+            ? new(double.NaN, null, ReadOnlyDictionary<string, double>.Empty, batch.Warnings) { Outputs = results }
+            : results.Values.Single();
+    }
+
+    private static RowResult ResultOf(OutputColumn[] columns, Predictions predictions, IReadOnlyList<string> warnings)
+    {
+        var value = predictions[columns[0]][0];
+        var probabilities = columns.Where(column => column.Kind == OutputKind.Probability)
+            .ToDictionary(column => column.Output.Labels[column.Class], column => predictions[column][0]);
+        return new RowResult(value, columns[0].Labels.ElementAtOrDefault((int)value), probabilities, warnings)
+        {
+            Score = columns[^1].Kind == OutputKind.Score ? predictions[columns[^1]][0] : null,
+        };
     }
 
     private static void Set(Batch batch, int field, object? value)

@@ -2,6 +2,7 @@ using System.Globalization;
 
 namespace Serving.Inference;
 
+/// <summary>Each type of number can hold those after it.</summary>
 public enum CellType
 {
     Real,

@@ -40,11 +40,14 @@ internal sealed class ScoreCommand : Subcommand
     private readonly Option<bool> explain =
         new("--explain") { Description = "Add each input's contribution, with the base value and the raw score" };
 
+    private readonly Option<string> explainOutput =
+        new("--explain-output") { Description = "Explain this one of a model's several outputs", HelpName = "NAME" };
+
     private readonly DataFileFlags dataFile = new();
 
     public ScoreCommand()
         : base("score", "Score a file: one row of output for each row of input, in order") =>
-        Declare([.. model.All, input, output, keep, explain, onError, emptyRows, .. dataFile.All]);
+        Declare([.. model.All, input, output, keep, explain, explainOutput, onError, emptyRows, .. dataFile.All]);
 
     private enum OnError
     {
@@ -83,10 +86,11 @@ internal sealed class ScoreCommand : Subcommand
         var keepsGoing = call.Get(onError) == OnError.Null;
         var reading = dataFile.Read(call) with { SkipsEmptyRows = call.Get(emptyRows) == EmptyRows.Skip };
         using var reader = BatchReader.Open(rows, scorer.Model.Schema, reading, call.GetList(keep));
-        var explainer = call.Get(explain) ? scorer.Explainer : null;
+        var outputName = call.Get(explainOutput);
+        var explainer = call.Get(explain) || outputName is not null ? scorer.ExplainerOf(outputName) : null;
         if (explainer is not null)
         {
-            Terminal.Note(ExplanationNote.Of(explainer, scorer.Model.Output));
+            Terminal.Note(ExplanationNote.Of(explainer, outputName));
         }
 
         var parts = ScoreInParts(scorer, explainer, reader, keepsGoing, call.Cancellation);

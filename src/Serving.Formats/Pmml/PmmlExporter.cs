@@ -28,6 +28,7 @@ public static class PmmlExporter
     {
         var refusals = new Refusals("exported PMML");
         RefuseHashes(model, refusals);
+        RefuseFurtherResults(model.Outputs, refusals);
         var target = TargetName(model);
         var chain = new Chain([target, .. model.Schema.Fields.Select(field => field.Name)]);
         var (last, outputs) = new LastModel(model, target, chain, new StepTranslator(model, chain, refusals)).Build();
@@ -60,6 +61,15 @@ public static class PmmlExporter
         {
             refusals.Add("CatBoost's hashed categories" + (hashed.Length > 0 ? $", in {UserText.List(hashed)}" : ""));
             refusals.ThrowIfAny("PMML cannot compute a hash. Keep the model in Serving's own format.");
+        }
+    }
+
+    private static void RefuseFurtherResults(ModelOutputs outputs, Refusals refusals)
+    {
+        if (outputs.AreSeveral || outputs[0].Score is not null)
+        {
+            refusals.Add(outputs.AreSeveral ? $"several outputs ({UserText.List(outputs.Names)})" : "an anomaly score");
+            refusals.ThrowIfAny("An export has one prediction. Keep the model in Serving's own format.");
         }
     }
 

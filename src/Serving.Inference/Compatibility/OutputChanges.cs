@@ -5,9 +5,32 @@ namespace Serving.Inference.Compatibility;
 
 internal static class OutputChanges
 {
-    public static IEnumerable<SignatureChange> Between(ModelOutput current, ModelOutput next)
+    public static IEnumerable<SignatureChange> Between(ModelOutputs current, ModelOutputs next)
     {
-        if (!current.Labels.ToHashSet().SetEquals(next.Labels))
+        // Replies are objects by name only with several outputs, and some protocols give them by position.
+        if ((current.AreSeveral || next.AreSeveral)
+            && !(current.AreSeveral && next.Names.Take(current.Count).SequenceEqual(current.Names)))
+        {
+            return [Break($"It has {Describe(next)}, not {Describe(current)}.")];
+        }
+
+        var changes = current.Zip(next).SelectMany(pair => Between(pair.First, pair.Second).Select(change =>
+            current.AreSeveral ? About(pair.First, change) : change));
+        var predictsTheSame = current.Zip(next).All(pair => HaveSameClasses(pair.First, pair.Second));
+        return changes
+            .Concat(predictsTheSame ? Breaks(current.MlflowReply, next.MlflowReply).Select(Break) : [])
+            .Concat(next.Names.Skip(current.Count).Select(name => Note($"It adds the output {UserText.Quote(name)}.")));
+    }
+
+    private static SignatureChange About(ModelOutput output, SignatureChange change) =>
+        change with { Message = $"Output {UserText.Quote(output.Target)}: {change.Message}" };
+
+    private static bool HaveSameClasses(ModelOutput current, ModelOutput next) =>
+        current.Labels.ToHashSet().SetEquals(next.Labels);
+
+    private static IEnumerable<SignatureChange> Between(ModelOutput current, ModelOutput next)
+    {
+        if (!HaveSameClasses(current, next))
         {
             return [Break($"It predicts {Describe(next)}, not {Describe(current)}.")];
         }
@@ -27,7 +50,14 @@ internal static class OutputChanges
                 "read by position would be swapped.";
         }
 
-        var (before, after) = (current.MlflowReply, next.MlflowReply);
+        if (current.Score is not null && next.Score is null)
+        {
+            yield return "It gives no anomaly score.";
+        }
+    }
+
+    private static IEnumerable<string> Breaks(MlflowReply before, MlflowReply after)
+    {
         if (!before.Results.IsEmpty && (before.Layout != after.Layout || !before.Results.SequenceEqual(after.Results)))
         {
             yield return $"On /invocations it answers with {Describe(after)}, not {Describe(before)}.";
@@ -46,6 +76,9 @@ internal static class OutputChanges
             yield return $"It predicts {DescribeDecision(next)}, not {DescribeDecision(current)}.";
         }
     }
+
+    private static string Describe(ModelOutputs outputs) =>
+        outputs.AreSeveral ? $"the outputs {UserText.List(outputs.Names)}" : "one output";
 
     private static string Describe(ModelOutput output) =>
         output.IsClassifier ? $"the classes {UserText.List(output.Labels)}" : "a number";

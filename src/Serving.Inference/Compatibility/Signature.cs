@@ -18,7 +18,7 @@ public sealed record Signature(InputSchema Schema, ModelOutput Output)
     public IReadOnlyList<SignatureChange> ChangesTo(Signature next) =>
     [
         .. InputChanges.Between(Schema, next.Schema)
-            .Concat(OutputChanges.Between(Output, next.Output))
+            .Concat(OutputChanges.Between(Outputs, next.Outputs))
             .OrderByDescending(change => change.Breaking),
     ];
 }

@@ -26,9 +26,10 @@ public sealed record DriftReport(long Rows, IReadOnlyList<ColumnDrift> Inputs, I
         var reference = model.Reference!;
         var inputs = model.Schema.Fields.Select((field, index) =>
             ColumnDrift.Of(field, reference.Inputs[index], live.OfInput(index), live.UnseenIn(index)));
-        var scores = ScoreColumns.Of(model.Output)
-            .Select((field, index) => ColumnDrift.Of(field, reference.Scores[index], live.OfScore(index), []))
-            .Where((_, index) => ScoreColumns.IsReported(model.Output, index));
+        var scores = ScoreColumns.Of(model.Outputs).Index()
+            .Where(score => ScoreColumns.IsReported(score.Item))
+            .Select(score => ColumnDrift.Of(
+                ScoreColumns.FieldOf(score.Item), reference.Scores[score.Index], live.OfScore(score.Index), []));
         return new DriftReport(live.RowCount, [.. inputs], [.. scores]);
     }
 }

@@ -36,9 +36,14 @@ internal sealed class Histograms
             reference.Inputs[field].Count(rows.Column(field), inputs[field]);
         }
 
-        for (var column = 0; column < scores.Length; column++)
+        var score = 0;
+        foreach (var column in predictions.Outputs.Columns)
         {
-            reference.Scores[column].Count(ScoreColumns.Values(predictions, column), scores[column]);
+            if (ScoreColumns.IsTracked(column))
+            {
+                reference.Scores[score].Count(predictions[column], scores[score]);
+                score++;
+            }
         }
 
         if (rows.Unseen is not null)

@@ -20,17 +20,22 @@ public sealed class Reference
     /// <summary>From some rows and their predictions.</summary>
     public static Reference Of(Batch rows, Predictions predictions) => new(
         rows.Schema.Fields.Select((field, index) => Describe(field, rows.Column(index), rows.UnseenAsMissing(index))),
-        ScoreColumns.Of(predictions.Output).Select(
-            (field, index) => Describe(field, ScoreColumns.Values(predictions, index))));
+        ScoreColumns.Of(predictions.Outputs)
+            .Select(column => Describe(ScoreColumns.FieldOf(column), predictions[column])));
 
     /// <summary>From the inputs of some rows, and the predictions and each class's probabilities of others.</summary>
+    /// <param name="model">It has one output, and no score.</param>
     public static Reference Of(Model model, double[][] inputs, double[] predictions, double[][] probabilities) => new(
         model.Schema.Fields.Select((field, index) => Describe(field, inputs[index])),
-        ScoreColumns.Of(model.Output).Select((field, index) =>
-            Describe(field, ScoreColumns.TracksProbabilities(model.Output) ? probabilities[index] : predictions)));
+        ScoreColumns.Of(model.Outputs).Select(column => Describe(ScoreColumns.FieldOf(column), column.Kind switch
+        {
+            OutputKind.Probability => probabilities[column.Class],
+            _ when column.Index == 0 => predictions,
+            _ => throw new ArgumentException("It has several outputs, or a score.", nameof(model)),
+        })));
 
-    internal void Validate(InputSchema schema, ModelOutput output) => InvalidModelException.ThrowUnless(
-        Fit(Inputs, schema.Fields) && Fit(Scores, ScoreColumns.Of(output)),
+    internal void Validate(InputSchema schema, ModelOutputs outputs) => InvalidModelException.ThrowUnless(
+        Fit(Inputs, schema.Fields) && Fit(Scores, [.. ScoreColumns.Of(outputs).Select(ScoreColumns.FieldOf)]),
         "The reference for drift was made for other inputs or another output than the model's.");
 
     private static Distribution Describe(InputField field, ReadOnlySpan<double> values, long unseenAsMissing = 0) =>

@@ -1,33 +1,25 @@
-using Serving.Inference.Columns;
 using Serving.Inference.Schema;
 
 namespace Serving.Inference.Drift;
 
 /// <summary>
-/// The results whose drift is tracked: each class's probability, or else the prediction. Neither depends on a
-/// threshold or on the labels' names, so a reference stays true when those change.
+/// The results whose drift is tracked: of each output, each class's probability or else the prediction, and any score.
+/// None depends on a threshold or on the labels' names, so a reference stays true when those change.
 /// </summary>
 internal static class ScoreColumns
 {
     private const int MostClasses = 20;
 
-    public static InputField[] Of(ModelOutput output)
-    {
-        if (!TracksProbabilities(output))
-        {
-            var type = output.IsClassifier ? InputType.Category : InputType.Number;
-            return [new InputField("prediction", type) { Categories = output.Labels }];
-        }
+    public static IEnumerable<OutputColumn> Of(ModelOutputs outputs) => outputs.Columns.Where(IsTracked);
 
-        return [.. output.Labels.Select(label => new InputField($"probability({label})"))];
-    }
+    public static bool IsTracked(OutputColumn column) => column.Kind == OutputKind.Score
+        || (column.Output.Probabilities.Length is > 0 and <= MostClasses ? !column.IsPrediction : column.IsPrediction);
 
-    public static ReadOnlySpan<double> Values(Predictions predictions, int column) =>
-        TracksProbabilities(predictions.Output) ? predictions.Probabilities(column) : predictions.Values;
+    public static InputField FieldOf(OutputColumn column) =>
+        new(column.Name, column.Labels.IsEmpty ? InputType.Number : InputType.Category) { Categories = column.Labels };
 
     /// <summary>Of two classes, the negative one's probability would only repeat the other's.</summary>
-    public static bool IsReported(ModelOutput output, int column) =>
-        output.Probabilities.Length != 2 || column == output.PositiveClass;
-
-    public static bool TracksProbabilities(ModelOutput output) => output.Probabilities.Length is > 0 and <= MostClasses;
+    public static bool IsReported(OutputColumn column) =>
+        column is not { Kind: OutputKind.Probability, Output.Probabilities.Length: 2 }
+        || column.Class == column.Output.PositiveClass;
 }

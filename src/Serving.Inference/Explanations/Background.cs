@@ -72,7 +72,7 @@ internal sealed class Background(Scorer scorer)
     private List<double[]> WithResults(double[][] rows)
     {
         var kept = new List<double[]>();
-        int[] results = [.. model.Output.Columns];
+        int[] results = [.. model.Outputs.SelectMany(output => output.Columns)];
         Run(rows.Length, (row, input) => rows[row][input], (block, firstRow) =>
         {
             for (var row = 0; row < block.Rows; row++)

@@ -14,19 +14,21 @@ public sealed class Contributions : IDisposable
     private const int ClassCell = 2;
     private const int FirstInputCell = 3;
 
-    private readonly ModelOutput output;
     private readonly int width;
     private double[] cells;
 
-    internal Contributions(Model model, ExplanationMethod method, int rows)
+    internal Contributions(InputSchema schema, ModelOutput output, ExplanationMethod method, int rows)
     {
-        (Schema, output, Method, RowCount) = (model.Schema, model.Output, method, rows);
+        (Schema, Output, Method, RowCount) = (schema, output, method, rows);
         width = FirstInputCell + Schema.Fields.Length;
         cells = ColumnMemory.Rent(rows, width);
         cells.AsSpan(0, rows * width).Fill(double.NaN);
     }
 
     public InputSchema Schema { get; }
+
+    /// <summary>See <see cref="Explainer.Output"/>.</summary>
+    public ModelOutput Output { get; }
 
     public ExplanationMethod Method { get; }
 
@@ -51,7 +53,7 @@ public sealed class Contributions : IDisposable
 
     /// <summary>The class whose score is explained; null for a regression or a row with no explanation.</summary>
     public string? Class(int row) =>
-        output.IsClassifier && Explains(row) ? output.Labels[(int)Cells(row)[ClassCell]] : null;
+        Output.IsClassifier && Explains(row) ? Output.Labels[(int)Cells(row)[ClassCell]] : null;
 
     public void Dispose()
     {

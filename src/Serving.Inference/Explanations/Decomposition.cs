@@ -4,21 +4,21 @@ using Serving.Inference.Trees;
 namespace Serving.Inference.Explanations;
 
 /// <summary>Looks behind a model's result for a raw score that can be explained exactly.</summary>
-internal sealed class Decomposition(Model model)
+internal sealed class Decomposition(Model model, ModelOutput explained)
 {
     private readonly ColumnGraph graph = new(model);
     private readonly Dictionary<int, TreeFeatures> features = [];
     private (int[] Columns, double? Value) lastTotal = ([], null);
 
-    private string ResultScale => Scales.OfResult(model.Output);
+    private string ResultScale => Scales.OfResult(explained);
 
     /// <summary>The raw score of a regression or of one class, or null if it is no sum of terms and trees.</summary>
     public AdditiveScore? Find(int classIndex)
     {
-        var result = RawScore.ResultOf(model.Output, classIndex);
+        var result = RawScore.ResultOf(explained, classIndex);
         if (result.Class is not null)
         {
-            return (model.Output.Labels.Length == 2 ? BehindLink(result) : null) ?? OfOneTree(result);
+            return (explained.Labels.Length == 2 ? BehindLink(result) : null) ?? OfOneTree(result);
         }
 
         return Sum(result, ResultScale, (result.Column, 1))

@@ -10,18 +10,22 @@ namespace Serving.Inference.Explanations;
 public sealed class Explainer
 {
     private readonly Scorer scorer;
+    private readonly OutputColumn prediction;
 
     // One for each class where the predicted class is explained, and otherwise just one.
     private readonly Attribution[] attributions;
 
-    internal Explainer(Scorer scorer)
+    internal Explainer(Scorer scorer, OutputColumn prediction)
     {
-        this.scorer = scorer;
-        var (model, output) = (scorer.Model, scorer.Model.Output);
+        (this.scorer, this.prediction) = (scorer, prediction);
+        Output = prediction.Output.Score is { } anomaly
+            ? new() { Target = prediction.Output.Target, Prediction = anomaly, Score = anomaly }
+            : prediction.Output;
+        var (model, output) = (scorer.Model, Output);
         int[] classes = ExplainsPredictedClass ? [.. Enumerable.Range(0, output.Labels.Length)] : [PositiveClass];
         var background = new Background(scorer);
         var source = background.HasReference ? ExplanationMethod.Reference : ExplanationMethod.Example;
-        if (Decompose(model, classes) is { } scores)
+        if (Decompose(model, output, classes) is { } scores)
         {
             var means = new Lazy<double[]>(background.PreparedMeans);
             attributions = [.. scores.Select(score => new ExactAttribution(scorer, score, means))];
@@ -42,10 +46,13 @@ public sealed class Explainer
 
     public ExplanationMethod Method { get; }
 
-    /// <summary>True for more than two classes. Of two, the positive class is explained in every row.</summary>
-    public bool ExplainsPredictedClass => scorer.Model.Output.Labels.Length > 2;
+    /// <summary>What is explained. Of an anomaly detector, that is its score, as if it were a regression.</summary>
+    public ModelOutput Output { get; }
 
-    private int PositiveClass => scorer.Model.Output.PositiveClass;
+    /// <summary>True for more than two classes. Of two, the positive class is explained in every row.</summary>
+    public bool ExplainsPredictedClass => Output.Labels.Length > 2;
+
+    private int PositiveClass => Output.PositiveClass;
 
     /// <summary>Explains every row that has a prediction.</summary>
     /// <param name="predictions">What this model's scorer gave for the batch.</param>
@@ -57,11 +64,11 @@ public sealed class Explainer
         }
 
         var parts = Enumerable.Range(0, batch.RowCount)
-            .Where(row => !double.IsNaN(predictions.Values[row]))
-            .GroupBy(row => ExplainsPredictedClass ? (int)predictions.Values[row] : 0)
+            .Where(row => !double.IsNaN(predictions[prediction][row]))
+            .GroupBy(row => ExplainsPredictedClass ? (int)predictions[prediction][row] : 0)
             .SelectMany(rows => rows.Chunk(attributions[rows.Key].MostRows), (rows, part) => (rows.Key, Rows: part))
             .ToList();
-        var results = new Contributions(scorer.Model, Method, batch.RowCount);
+        var results = new Contributions(scorer.Model.Schema, Output, Method, batch.RowCount);
         scorer.Spread(
             parts.Count,
             part => attributions[parts[part].Key].Explain(batch, parts[part].Rows, results, cancellation),
@@ -76,9 +83,9 @@ public sealed class Explainer
     }
 
     // One reply names one method and scale, so every class must have them.
-    private static List<AdditiveScore>? Decompose(Model model, int[] classes)
+    private static List<AdditiveScore>? Decompose(Model model, ModelOutput output, int[] classes)
     {
-        var decomposition = new Decomposition(model);
+        var decomposition = new Decomposition(model, output);
         var scores = classes.Select(decomposition.Find).TakeWhile(score => score is not null).OfType<AdditiveScore>()
             .ToList();
         return scores.Count == classes.Length && scores.All(score => score.Scale == scores[0].Scale) ? scores : null;

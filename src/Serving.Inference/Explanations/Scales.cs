@@ -21,7 +21,8 @@ internal static class Scales
         ("inverse of the prediction", score => 1 / score),
     ];
 
-    public static string OfResult(ModelOutput output) => output.IsClassifier ? "probability" : "prediction";
+    public static string OfResult(ModelOutput output) =>
+        output.Score is not null ? "anomaly score" : output.IsClassifier ? "probability" : "prediction";
 
     /// <summary>
     /// Names a function from a column to a model's result by its values, since each format spells it in other steps.

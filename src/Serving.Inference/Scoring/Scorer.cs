@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Serving.Inference.Columns;
 using Serving.Inference.Engines;
 using Serving.Inference.Explanations;
@@ -21,7 +22,7 @@ public sealed class Scorer
     private readonly int maxThreads;
     private readonly bool takesOnlyNumbers;
     private readonly TaskScheduler scheduler;
-    private readonly Lazy<Explainer> explainer;
+    private readonly ConcurrentDictionary<int, Lazy<Explainer>> explainers = [];
 
     public Scorer(Model model, ScorerOptions? options = null)
     {
@@ -38,17 +39,28 @@ public sealed class Scorer
         var inputs = model.Steps.OfType<TreeEnsembleStep>().Select(ensemble => ensemble.Inputs.Length);
         var rows = Math.Clamp(MostBlockCells / inputs.Append(model.ColumnCount).Max(), Block.RowGroup, Block.MostRows);
         BlockRows = 1 << int.Log2(rows);
-        explainer = new Lazy<Explainer>(() => new Explainer(this));
     }
 
     public Model Model { get; }
 
-    /// <summary>Built when it is first asked for, which takes a while for a large model.</summary>
-    /// <exception cref="InvalidInputException">The model has no background that it can score.</exception>
-    public Explainer Explainer => explainer.Value;
+    /// <summary>That of a model with one output. See <see cref="ExplainerOf"/>.</summary>
+    public Explainer Explainer => ExplainerOf(output: null);
 
     /// <summary>The most rows that a block may have.</summary>
     internal int BlockRows { get; }
+
+    /// <summary>Built when it is first asked for, which takes a while for a large model.</summary>
+    /// <param name="output">The name of the output to explain. A sole output needs none.</param>
+    /// <exception cref="InvalidInputException">It has no such output, or no background it can score.</exception>
+    public Explainer ExplainerOf(string? output)
+    {
+        var prediction = output is not null ? Model.Outputs.PredictionOf(output)
+            : !Model.Outputs.AreSeveral ? Model.Outputs.Columns[0]
+            : throw new InvalidInputException(
+                $"The model has the outputs {UserText.List(Model.Outputs.Names)}, and one is explained at a time. " +
+                "Name it in explain_output, or with --explain-output on the command line.");
+        return explainers.GetOrAdd(prediction.Index, _ => new(() => new Explainer(this, prediction))).Value;
+    }
 
     /// <summary>The engine that each of the model's tree ensembles uses for a batch of this size.</summary>
     public IReadOnlyList<TreeEngineKind> EnginesFor(int rows) =>

@@ -19,7 +19,7 @@ internal static class MlflowManifest
     private static byte[] Write(Model model, string? runId)
     {
         var inputs = model.Schema.Fields.Select(field => Column(field.Name, TypeOf(field.Type)));
-        var output = Column("prediction", TypeOf(model.Output));
+        var output = Output(model.Outputs);
         var manifest = new
         {
             flavors = new { serving = new { data = ModelImporter.BundledModel } },
@@ -39,14 +39,22 @@ internal static class MlflowManifest
 
     private static object Column(string name, string type) => new { type, name, required = true };
 
-    private static string TypeOf(ModelOutput output) =>
-        (output.IsClassifier ? TypedLabels.TypeOf([.. output.Labels]) : CellType.Real) switch
+    // Several outputs are one array, as MLflow describes those of scikit-learn's predict.
+    private static object Output(ModelOutputs outputs)
+    {
+        var (columnType, dtype) = new Result(ResultKind.Prediction).TypeIn(outputs) switch
         {
-            CellType.Real => "double",
-            CellType.Whole => "long",
-            CellType.Boolean => "boolean",
-            _ => "string",
+            CellType.Real => ("double", "float64"),
+            CellType.Whole => ("long", "int64"),
+            CellType.Boolean => ("boolean", "bool"),
+            _ => ("string", outputs.All(output => output.IsClassifier) ? "str" : "object"),
         };
+        return !outputs.AreSeveral ? Column("prediction", columnType) : new Dictionary<string, object>
+        {
+            ["type"] = "tensor",
+            ["tensor-spec"] = new { dtype, shape = new[] { -1, outputs.Count } },
+        };
+    }
 
     private static string TypeOf(InputType type) => type switch
     {

@@ -17,7 +17,8 @@ internal sealed record ModelDescription(
     IReadOnlyList<InputDescription> Inputs,
     OutputDescription Output,
     [property: Description("Where to post rows for this version.")] string PredictPath,
-    [property: Description("A body that can be posted as it is.")] JsonObject Example)
+    [property: Description("A body that can be posted as it is.")] JsonObject Example,
+    [property: Description("Given only where there are several.")] IReadOnlyList<OutputDescription>? Outputs = null)
 {
     public static ModelDescription Of(
         ModelVersion version, Model model, string predictPath, IReadOnlyList<ServedVersion> served) => new(
@@ -26,9 +27,10 @@ internal sealed record ModelDescription(
         version.Stage,
         served,
         [.. model.Schema.Fields.Select(InputDescription.Of)],
-        OutputDescription.Of(model.Output),
+        model.Outputs is [var only] ? OutputDescription.Of(only) : new OutputDescription("several"),
         predictPath,
-        ExampleOf(model.Schema));
+        ExampleOf(model.Schema),
+        model.Outputs.AreSeveral ? [.. model.Outputs.Select(OutputDescription.Of)] : null);
 
     private static JsonObject ExampleOf(InputSchema schema)
     {
@@ -52,7 +54,8 @@ internal sealed record InputDescription(string Name, InputType Type, IReadOnlyLi
         : new(field.Name, field.Type) { Hashed = true };
 }
 
-internal sealed record OutputDescription([property: Description("regression or classification.")] string Task)
+internal sealed record OutputDescription(
+    [property: Description("regression or classification; or several, which 'outputs' then lists.")] string Task)
 {
     public string? Target { get; init; }
 
@@ -62,11 +65,15 @@ internal sealed record OutputDescription([property: Description("regression or c
 
     public double? Threshold { get; init; }
 
+    [Description("True for an anomaly detector, whose rows have a 'score'.")]
+    public bool? HasScore { get; init; }
+
     public static OutputDescription Of(ModelOutput output) => new(output.IsClassifier ? "classification" : "regression")
     {
         Target = output.Target is "" ? null : output.Target,
         Labels = output.IsClassifier ? output.Labels : null,
         PositiveClass = output.Labels.Length == 2 ? output.Labels[output.PositiveClass] : null,
         Threshold = output.Threshold,
+        HasScore = output.Score is null ? null : true,
     };
 }

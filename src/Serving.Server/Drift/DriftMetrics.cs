@@ -8,8 +8,8 @@ namespace Serving.Server.Drift;
 /// <summary>Exports the drift of each loaded version. A column has series only while it has enough rows.</summary>
 internal sealed class DriftMetrics(IMetricFactory factory, Router router)
 {
-    // Of a model with thousands of inputs, those that have moved most.
-    private const int MostInputs = 100;
+    // Of a model with thousands of inputs or outputs, those that have moved most.
+    private const int MostColumns = 100;
 
     private static readonly string[] Version = ["model", "version", "stage"];
     private static readonly string[] Column = [.. Version, "kind", "column"];
@@ -48,12 +48,15 @@ internal sealed class DriftMetrics(IMetricFactory factory, Router router)
         ScrapedSeries.RemoveUnset(rows, psi, level, missing, referenceMissing, unseen, expectedUnseen);
     }
 
+    private static IEnumerable<(string Kind, ColumnDrift Column)> MostMoved(
+        string kind, IEnumerable<ColumnDrift> columns) =>
+        columns.OrderByDescending(column => column.Psi).Take(MostColumns).Select(column => (kind, column));
+
     private void Collect(DriftReport report, string[] version)
     {
         rows.Set(report.Rows, version);
-        var inputs = report.Inputs.OrderByDescending(input => input.Psi).Take(MostInputs);
-        var columns = inputs.Select(input => ("input", input)).Concat(report.Scores.Select(score => ("score", score)));
-        foreach (var (kind, column) in columns.Where(pair => pair.Item2.Psi is not null))
+        var columns = MostMoved("input", report.Inputs).Concat(MostMoved("score", report.Scores));
+        foreach (var (kind, column) in columns.Where(pair => pair.Column.Psi is not null))
         {
             string[] labels = [.. version, kind, column.Name];
             psi.Set(column.Psi, labels);

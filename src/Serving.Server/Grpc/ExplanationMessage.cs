@@ -1,5 +1,4 @@
 using System.Text;
-using Serving.Inference;
 using Serving.Inference.Explanations;
 using Serving.V1;
 
@@ -11,9 +10,9 @@ internal static class ExplanationMessage
     // Well within protobuf's limit, past which the generated class cannot tell its own size.
     private const long MostBytes = 1L << 30;
 
-    public static Explanation Of(Contributions contributions, ModelOutput output)
+    public static Explanation Of(Contributions contributions)
     {
-        var (method, fields) = (contributions.Method, contributions.Schema.Fields);
+        var (method, fields, output) = (contributions.Method, contributions.Schema.Fields, contributions.Output);
         var longestLabel = output.Labels.Select(Encoding.UTF8.GetByteCount).DefaultIfEmpty().Max();
         if (contributions.RowCount * (((fields.Length + 3L) * sizeof(double)) + longestLabel) > MostBytes)
         {

@@ -54,6 +54,7 @@ internal sealed class ScoreCall(PooledBytes message, StreamOpening? stream = nul
         {
             RoutingKey = request.RoutingKey is "" ? routingKey : request.RoutingKey,
             Explains = request.Explain,
+            ExplainedOutput = request.ExplainOutput is "" ? null : request.ExplainOutput,
         });
     }
 

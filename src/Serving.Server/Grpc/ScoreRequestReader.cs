@@ -40,6 +40,9 @@ internal static class ScoreRequestReader
                 case (ScoreRequest.ExplainFieldNumber, WireType.Varint):
                     request.Explain = reader.Varint != 0;
                     break;
+                case (ScoreRequest.ExplainOutputFieldNumber, WireType.LengthDelimited):
+                    request.ExplainOutput = reader.Text;
+                    break;
             }
         }
     }

@@ -1,6 +1,8 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using Google.Protobuf;
+using Serving.Inference;
 using Serving.Inference.Columns;
 using Serving.Server.Scoring;
 using Serving.V1;
@@ -14,32 +16,39 @@ namespace Serving.Server.Grpc;
 /// </summary>
 internal static class ScoreResponseWriter
 {
+    private static readonly ConditionalWeakTable<ModelOutputs, Part[]> Layouts = [];
+
     public static void Write(Answer answer, PooledBytes response)
     {
         var predictions = answer.Predictions;
         var description = Describe(answer);
-        var labels = EncodeLabels(predictions);
-        var size = description.CalculateSize() + SizeOfColumns(predictions, labels);
+        var parts = Layouts.GetValue(predictions.Outputs, PartsOf);
+        long size = description.CalculateSize();
+        foreach (var part in parts)
+        {
+            size += part.Name is null ? SizeOfCells(part, predictions) : SizeOfField(SizeOfColumn(part, predictions));
+        }
+
         var rest = size <= Array.MaxLength
             ? response.Extend((int)size)
             : throw RequestException.Invalid("The response would pass protobuf's limit of 2 GiB. Send fewer rows.");
         description.WriteTo(Take(ref rest, description.CalculateSize()));
-        if (predictions.Output.IsClassifier)
+        foreach (var part in parts)
         {
-            WriteLabels(ref rest, predictions.Values, labels);
+            Write(ref rest, part, predictions);
         }
-        else
-        {
-            WriteField(ref rest, ScoreResponse.ValuesFieldNumber, MemoryMarshal.AsBytes(predictions.Values));
-        }
+    }
 
-        for (var index = 0; index < predictions.Output.Probabilities.Length; index++)
+    private static Part[] PartsOf(ModelOutputs outputs)
+    {
+        var named = outputs.Columns.Select(column => new Part(column, ScoreResponse.OutputsFieldNumber, column.Name));
+        var plain = outputs.Columns.Where(column => column.Kind != OutputKind.Score).Select(column => column.Kind switch
         {
-            var probabilities = MemoryMarshal.AsBytes(predictions.Probabilities(index));
-            WriteHeader(ref rest, ScoreResponse.ProbabilitiesFieldNumber, SizeOfColumn(predictions, labels[index]));
-            WriteField(ref rest, Column.NameFieldNumber, labels[index]);
-            WriteField(ref rest, Column.DoublesFieldNumber, probabilities);
-        }
+            OutputKind.Value => new Part(column, ScoreResponse.ValuesFieldNumber, name: null),
+            OutputKind.Label => new Part(column, ScoreResponse.LabelsFieldNumber, name: null),
+            _ => new Part(column, ScoreResponse.ProbabilitiesFieldNumber, column.Output.Labels[column.Class]),
+        });
+        return outputs.AreSeveral ? [.. named] : outputs[0].Score is null ? [.. plain] : [.. plain, .. named];
     }
 
     private static ScoreResponse Describe(Answer answer)
@@ -51,7 +60,7 @@ internal static class ScoreResponseWriter
             Version = version.Number,
             Stage = Enum.GetName(version.Stage),
             Warnings = { warnings },
-            Explanation = answer.Contributions is { } found ? ExplanationMessage.Of(found, predictions.Output) : null,
+            Explanation = answer.Contributions is { } found ? ExplanationMessage.Of(found) : null,
         };
         for (var row = 0; predictions.ErrorCount > 0 && row < predictions.RowCount; row++)
         {
@@ -65,46 +74,47 @@ internal static class ScoreResponseWriter
         return response;
     }
 
-    private static byte[][] EncodeLabels(Predictions predictions) =>
-        predictions.Output.IsClassifier ? [.. predictions.Output.Labels.Select(Encoding.UTF8.GetBytes)] : [];
+    private static long SizeOfColumn(Part part, Predictions predictions) =>
+        SizeOfField(part.Name!.Length) + SizeOfCells(part, predictions);
 
-    private static byte[] LabelOf(double index, byte[][] labels) => double.IsNaN(index) ? [] : labels[(int)index];
-
-    private static long SizeOfColumns(Predictions predictions, byte[][] labels)
+    private static long SizeOfCells(Part part, Predictions predictions)
     {
-        if (!predictions.Output.IsClassifier)
+        if (!part.HoldsLabels)
         {
-            return SizeOfDoubles(predictions);
+            return SizeOfField((long)predictions.RowCount * sizeof(double));
         }
 
         long size = 0;
-        foreach (var index in predictions.Values)
+        foreach (var index in predictions[part.Source])
         {
-            size += SizeOfField(LabelOf(index, labels).Length);
-        }
-
-        for (var index = 0; index < predictions.Output.Probabilities.Length; index++)
-        {
-            size += SizeOfField(SizeOfColumn(predictions, labels[index]));
+            size += SizeOfField(part.LabelOf(index).Length);
         }
 
         return size;
     }
 
-    private static long SizeOfColumn(Predictions predictions, byte[] name) =>
-        SizeOfField(name.Length) + SizeOfDoubles(predictions);
-
-    private static long SizeOfDoubles(Predictions predictions) =>
-        SizeOfField((long)predictions.RowCount * sizeof(double));
-
     // Each of these fields has a number below 16, so its tag is one byte.
     private static long SizeOfField(long length) => 1 + ComputeRawVarint64Size((ulong)length) + length;
 
-    private static void WriteLabels(ref Span<byte> rest, ReadOnlySpan<double> indices, byte[][] labels)
+    private static void Write(ref Span<byte> rest, Part part, Predictions predictions)
     {
-        foreach (var index in indices)
+        var field = part.Field;
+        if (part.Name is not null)
         {
-            WriteField(ref rest, ScoreResponse.LabelsFieldNumber, LabelOf(index, labels));
+            WriteHeader(ref rest, field, SizeOfColumn(part, predictions));
+            WriteField(ref rest, Column.NameFieldNumber, part.Name);
+            field = part.HoldsLabels ? Column.TextsFieldNumber : Column.DoublesFieldNumber;
+        }
+
+        if (!part.HoldsLabels)
+        {
+            WriteField(ref rest, field, MemoryMarshal.AsBytes(predictions[part.Source]));
+            return;
+        }
+
+        foreach (var index in predictions[part.Source])
+        {
+            WriteField(ref rest, field, part.LabelOf(index));
         }
     }
 
@@ -132,5 +142,21 @@ internal static class ScoreResponseWriter
         var taken = rest[..length];
         rest = rest[length..];
         return taken;
+    }
+
+    /// <summary>One column of results in a field of the response: in a <see cref="Column"/> if it has a name.</summary>
+    private sealed class Part(OutputColumn source, int number, string? name)
+    {
+        private readonly byte[][] labels = [.. source.Labels.Select(Encoding.UTF8.GetBytes)];
+
+        public OutputColumn Source => source;
+
+        public int Field => number;
+
+        public byte[]? Name { get; } = name is null ? null : Encoding.UTF8.GetBytes(name);
+
+        public bool HoldsLabels => labels.Length > 0;
+
+        public byte[] LabelOf(double index) => double.IsNaN(index) ? [] : labels[(int)index];
     }
 }

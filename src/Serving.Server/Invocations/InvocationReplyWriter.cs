@@ -14,8 +14,8 @@ internal sealed class InvocationReplyWriter(HttpResponse response) : ReplyParts(
     protected override IEnumerable<long> Write(Answer answer)
     {
         var predictions = answer.Predictions;
-        var reply = predictions.Output.MlflowReply;
-        var results = reply.Results.IsEmpty ? throw Unavailable(answer, reply) : ResultColumn.Of(predictions.Output);
+        var reply = predictions.Outputs.MlflowReply;
+        var results = reply.Results.IsEmpty ? throw Unavailable(answer, reply) : ResultColumn.Of(predictions.Outputs);
         Response.ContentType = "application/json";
 
         // MLflow's reply has no place for the version, which may be a canary.
@@ -95,7 +95,7 @@ internal sealed class InvocationReplyWriter(HttpResponse response) : ReplyParts(
             Json.WriteStartObject();
             for (var column = 0; column < result.Width; column++)
             {
-                Json.WritePropertyName(result.Label(column));
+                Json.WritePropertyName(result.ClassOf(column));
                 result.WriteCell(Json, predictions, row, column);
             }
 
@@ -104,7 +104,11 @@ internal sealed class InvocationReplyWriter(HttpResponse response) : ReplyParts(
         else if (isList)
         {
             Json.WriteStartArray();
-            result.WriteCells(Json, predictions, row);
+            for (var column = 0; column < result.Width; column++)
+            {
+                result.WriteCell(Json, predictions, row, column);
+            }
+
             Json.WriteEndArray();
         }
         else

@@ -43,7 +43,7 @@ internal sealed class InferenceMetadata(Router router)
     public async Task<ModelMetadataResponse> DescribeAsync(string name, string? version, CancellationToken cancellation)
     {
         var model = (await FindLoad(name, version).Outcome.WaitAsync(cancellation)).Model;
-        var outputs = OutputTensor.Offered(model.Output);
+        var outputs = OutputTensor.Offered(model.Outputs);
         return new ModelMetadataResponse
         {
             Name = name,

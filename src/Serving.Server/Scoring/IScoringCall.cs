@@ -48,7 +48,10 @@ internal readonly record struct ScoringTarget(string Model, VersionSelector? Sel
     /// <summary>Requests with the same key all go to the canary, or all to Production.</summary>
     public string? RoutingKey { get; init; }
 
-    public bool Explains { get; init; }
+    public bool Explains { get => field || ExplainedOutput is not null; init; }
+
+    /// <summary>Which of several outputs to explain.</summary>
+    public string? ExplainedOutput { get; init; }
 
     public static bool ParseOnError(string? text) => text switch
     {

@@ -18,6 +18,7 @@ internal sealed class PredictCall(HttpContext context, string model, ServerOptio
         {
             RoutingKey = (string?)query["routing_key"] ?? Context.RoutingKey(),
             Explains = query.ReadSwitch("explain"),
+            ExplainedOutput = query["explain_output"],
         };
         await Body.ReceiveAsync(Context, query);
         return target;

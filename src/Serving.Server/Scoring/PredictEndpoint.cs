@@ -21,8 +21,11 @@ internal static class PredictEndpoint
     private static readonly QueryParameter Explain = new(
         "explain", "'true' adds each input's contribution to each prediction.");
 
+    private static readonly QueryParameter ExplainOutput = new(
+        "explain_output", "For a model with several outputs, the name of the one to explain. It implies 'explain'.");
+
     private static readonly QueryParameter[] Query =
-        [.. SelectorQuery.Parameters, OnError, RoutingKey, Explain, .. CsvQuery.Parameters];
+        [.. SelectorQuery.Parameters, OnError, RoutingKey, Explain, ExplainOutput, .. CsvQuery.Parameters];
 
     private static readonly RequiredAccess Access = new(Role.Predict);
 

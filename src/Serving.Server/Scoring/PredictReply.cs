@@ -19,9 +19,14 @@ internal sealed record ReplyExplanation(
     [property: Description("Where the base value comes from: tree_weights, reference or example.")] string Background);
 
 internal sealed record RowPrediction(
-    [property: Description("A regression's number or a classifier's label; null for a row with an error.")]
+    [property: Description(
+        "A regression's number or a classifier's label; null for a row with an error. With several outputs, an " +
+        "object that has one under each output's name.")]
     object? Prediction,
-    Dictionary<string, double>? Probabilities = null,
+    [property: Description(
+        "A number for each label. With several outputs, an object of those under the name of each that has them.")]
+    Dictionary<string, object>? Probabilities = null,
+    [property: Description("An anomaly detector's score.")] double? Score = null,
     RowExplanation? Explanation = null,
     string? Error = null);
 

@@ -4,7 +4,7 @@ using System.Text;
 using System.Text.Json;
 using Serving.Inference;
 using Serving.Inference.Columns;
-using Serving.Server.Http;
+using Serving.Inference.Schema;
 
 namespace Serving.Server.Scoring;
 
@@ -13,27 +13,16 @@ internal sealed class ResultColumn
 {
     private const int LongestNumber = 32;
 
-    private static readonly ConditionalWeakTable<ModelOutput, ResultColumn[]> Replies = [];
+    private static readonly ConditionalWeakTable<ModelOutputs, ResultColumn[]> Replies = [];
 
-    private readonly double[] labelNumbers = [];
-    private readonly byte[][] labelTexts = [];
-    private readonly JsonEncodedText[] labelStrings = [];
+    private readonly Cell[] cells;
 
-    public ResultColumn(Result result, ModelOutput output)
+    public ResultColumn(Result result, ModelOutputs outputs)
     {
         Result = result;
-        Width = IsVector ? output.Probabilities.Length : 1;
-        if (output.IsClassifier && result.Kind is ResultKind.Prediction or ResultKind.LabelText)
-        {
-            Type = result.Kind == ResultKind.LabelText ? CellType.Text : TypedLabels.TypeOf([.. output.Labels]);
-            labelNumbers = Type == CellType.Text ? [] : [.. output.Labels.Select(TypedLabels.NumberOf)];
-            labelTexts = [.. output.Labels.Select(Encoding.UTF8.GetBytes)];
-        }
-
-        if (Type == CellType.Text || result.Kind == ResultKind.ProbabilitiesByLabel)
-        {
-            labelStrings = [.. output.Labels.Select(label => JsonEncodedText.Encode(label, ApiJson.Encoder))];
-        }
+        Type = result.TypeIn(outputs);
+        IsVector = outputs.AreSeveral || result.Kind is ResultKind.Probabilities or ResultKind.ProbabilitiesByLabel;
+        cells = [.. result.ColumnsIn(outputs).Select(CellOf)];
     }
 
     public Result Result { get; }
@@ -41,32 +30,46 @@ internal sealed class ResultColumn
     public CellType Type { get; }
 
     /// <summary>The number of cells in a row.</summary>
-    public int Width { get; }
+    public int Width => cells.Length;
 
-    public bool IsVector => Result.Kind is ResultKind.Probabilities or ResultKind.ProbabilitiesByLabel;
+    public bool IsVector { get; }
 
-    /// <summary>The results of a model's <see cref="ModelOutput.MlflowReply"/>.</summary>
-    public static ResultColumn[] Of(ModelOutput output) => Replies.GetValue(
-        output, static key => [.. key.MlflowReply.Results.Select(result => new ResultColumn(result, key))]);
+    /// <summary>The results of a model's <see cref="ModelOutputs.MlflowReply"/>.</summary>
+    public static ResultColumn[] Of(ModelOutputs outputs) => Replies.GetValue(
+        outputs, static key => [.. key.MlflowReply.Results.Select(result => new ResultColumn(result, key))]);
 
-    /// <summary>A cell's value. For a boolean that is 1 or 0, and for text the label's index.</summary>
-    public double Number(Predictions predictions, int row, int column) => Result.Kind switch
+    /// <summary>A cell's value, unless the type is text. For a boolean that is 1 or 0.</summary>
+    public double Number(Predictions predictions, int row, int column)
     {
-        ResultKind.Probability => predictions.Probabilities(Result.Class)[row],
-        _ when IsVector => predictions.Probabilities(column)[row],
-        _ when labelNumbers.Length > 0 => labelNumbers[(int)predictions.Values[row]],
-        _ => predictions.Values[row],
-    };
+        var cell = cells[column];
+        var value = predictions[cell.Source][row];
+        return cell.Numbers.Length > 0 ? cell.Numbers[(int)value] : value;
+    }
 
-    public ReadOnlySpan<byte> Utf8Text(Predictions predictions, int row) => labelTexts[(int)predictions.Values[row]];
+    /// <summary>A cell's label. A regression's value beside other outputs' labels is written out.</summary>
+    public byte[] Utf8Text(Predictions predictions, int row, int column)
+    {
+        var cell = cells[column];
+        var value = predictions[cell.Source][row];
+        return cell.Texts.Length > 0 ? cell.Texts[(int)value] : Encoding.UTF8.GetBytes(CellText.Format(value));
+    }
 
-    public JsonEncodedText Label(int index) => labelStrings[index];
+    /// <summary>The label of the class whose probability a cell holds.</summary>
+    public string ClassOf(int column) => cells[column].Source.Output.Labels[cells[column].Source.Class];
 
-    public void WriteCells(Utf8JsonWriter json, Predictions predictions, int row)
+    /// <summary>Writes a row's cells as those of a tensor, which all have one type.</summary>
+    public void WriteTensorCells(Utf8JsonWriter json, Predictions predictions, int row)
     {
         for (var column = 0; column < Width; column++)
         {
-            WriteCell(json, predictions, row, column);
+            if (Type == CellType.Text)
+            {
+                json.WriteStringValue(Utf8Text(predictions, row, column));
+            }
+            else
+            {
+                WriteCell(json, predictions, row, column);
+            }
         }
     }
 
@@ -74,8 +77,8 @@ internal sealed class ResultColumn
     {
         switch (Type)
         {
-            case CellType.Text:
-                json.WriteStringValue(labelStrings[(int)predictions.Values[row]]);
+            case CellType.Text when cells[column].Texts.Length > 0:
+                json.WriteStringValue(Utf8Text(predictions, row, column));
                 break;
             case CellType.Boolean:
                 json.WriteBooleanValue(Number(predictions, row, column) != 0);
@@ -104,4 +107,12 @@ internal sealed class ResultColumn
             json.WriteNumberValue(value);
         }
     }
+
+    private Cell CellOf(OutputColumn column) =>
+        Result.Kind == ResultKind.ClassIndex ? new(column, [], [])
+        : Type == CellType.Text ? new(column, [], [.. column.Labels.Select(Encoding.UTF8.GetBytes)])
+        : new(column, [.. column.Labels.Select(TypedLabels.NumberOf)], []);
+
+    /// <summary>Where a cell is read from and, if that holds a class's index, what each class is written as.</summary>
+    private sealed record Cell(OutputColumn Source, double[] Numbers, byte[][] Texts);
 }

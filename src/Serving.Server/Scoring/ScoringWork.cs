@@ -89,7 +89,7 @@ internal sealed class ScoringWork(
 
     private Answer Explain(Batch rows, Answer scored)
     {
-        var contributions = scorer.Explainer.Explain(rows, scored.Predictions, cancellation);
+        var contributions = scorer.ExplainerOf(target.ExplainedOutput).Explain(rows, scored.Predictions, cancellation);
         string[] caution = contributions.Method.Warning is { } warning ? [warning] : [];
         return scored with
         {

@@ -6,9 +6,6 @@ namespace Serving.Server.Shadow;
 /// <summary>How Staging's predictions differ from Production's, over the rows that Production could score.</summary>
 internal record struct ShadowOutcome
 {
-    // Two regressions never give the very same number.
-    private const double AgreeingShare = 0.05;
-
     /// <summary>Those that both scored.</summary>
     public long Rows { get; private set; }
 
@@ -20,7 +17,7 @@ internal record struct ShadowOutcome
     /// <summary>A row that Staging could not score does not agree.</summary>
     public readonly double? Agreement => Rows + FailedRows == 0 ? null : (double)AgreedRows / (Rows + FailedRows);
 
-    /// <summary>Those with a difference: of values, or the largest of any class's probability.</summary>
+    /// <summary>Those with a difference, which is the largest of any value, probability or score.</summary>
     public long MeasuredRows { get; private set; }
 
     public double DifferenceSum { get; private set; }
@@ -35,19 +32,18 @@ internal record struct ShadowOutcome
 
     public static ShadowOutcome Of(Predictions production, Predictions staging)
     {
-        if (production.RowCount != staging.RowCount || production.Output.IsClassifier != staging.Output.IsClassifier)
+        if (production.RowCount != staging.RowCount)
         {
-            throw new InvalidInputException("The two versions read other rows, or only one of them predicts classes.");
+            throw new InvalidInputException("The two versions read other rows.");
         }
 
-        // Staging's index for each of Production's classes.
-        int[] classes = [.. production.Output.Labels.Select(label => staging.Output.Labels.IndexOf(label))];
+        var pairs = ColumnPair.Between(production.Outputs, staging.Outputs);
         var outcome = default(ShadowOutcome);
         for (var row = 0; row < production.RowCount; row++)
         {
             if (production.Error(row) is null)
             {
-                outcome.AddRow(production, staging, classes, row);
+                outcome.AddRow(production, staging, pairs, row);
             }
         }
 
@@ -67,24 +63,7 @@ internal record struct ShadowOutcome
         StagingTime += other.StagingTime;
     }
 
-    private static double? ProbabilityDifference(Predictions production, Predictions staging, int[] classes, int row)
-    {
-        if (production.Output.Probabilities.IsEmpty || staging.Output.Probabilities.IsEmpty)
-        {
-            return null;
-        }
-
-        var largest = 0.0;
-        for (var index = 0; index < classes.Length; index++)
-        {
-            var other = classes[index] < 0 ? 0 : staging.Probabilities(classes[index])[row];
-            largest = Math.Max(largest, Math.Abs(production.Probabilities(index)[row] - other));
-        }
-
-        return largest;
-    }
-
-    private void AddRow(Predictions production, Predictions staging, int[] classes, int row)
+    private void AddRow(Predictions production, Predictions staging, List<ColumnPair> pairs, int row)
     {
         if (staging.Error(row) is { } error)
         {
@@ -93,20 +72,15 @@ internal record struct ShadowOutcome
             return;
         }
 
-        var (expected, actual) = (production.Values[row], staging.Values[row]);
-        if (production.Output.IsClassifier)
+        var agrees = true;
+        double? difference = null;
+        foreach (var pair in pairs)
         {
-            AddRow(classes[(int)expected] == (int)actual, ProbabilityDifference(production, staging, classes, row));
+            var found = pair.Compare(production, staging, row);
+            agrees &= found.Agrees;
+            difference = found.Difference is { } size ? Math.Max(size, difference ?? 0) : difference;
         }
-        else
-        {
-            var difference = Math.Abs(expected - actual);
-            AddRow(difference <= AgreeingShare * Math.Abs(expected), difference);
-        }
-    }
 
-    private void AddRow(bool agrees, double? difference)
-    {
         Rows++;
         AgreedRows += agrees ? 1 : 0;
         MeasuredRows += difference is null ? 0 : 1;

@@ -28,10 +28,10 @@ internal sealed record ShadowReport(
 
     public string? LastFailure { get; init; }
 
-    [Description("The share of rows with the same label, or with values within 5%. A failed row does not agree.")]
+    [Description("The share of rows whose every label is the same, or value within 5%. A failed row does not agree.")]
     public double? Agreement { get; init; }
 
-    [Description("Of the values, or of the probability that differs most in each row.")]
+    [Description("Of the value, probability or score that differs most in each row.")]
     public double? MeanDifference { get; init; }
 
     public double? LargestDifference { get; init; }

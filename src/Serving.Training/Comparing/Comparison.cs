@@ -26,7 +26,7 @@ public sealed record Comparison(string Metric, int HeldOut, int Rows, double New
         TrainingResult result, TrainingOptions options, IReadOnlyList<Table> tables, Incumbent incumbent)
     {
         var problem = new Problem(tables[0], [.. tables.Skip(1)], options, CancellationToken.None);
-        var classes = MatchClasses(incumbent.Model.Output, problem.Target);
+        var classes = MatchClasses(incumbent.Model.Outputs, problem.Target);
         var fitted = options.Refit ? problem.Target.Rows : problem.Samples[0].Rows;
         var known = InputsOf(incumbent.Model, incumbent.Known);
         int[] knownRows = [.. Enumerable.Range(0, incumbent.Known.RowCount)];
@@ -76,8 +76,14 @@ public sealed record Comparison(string Metric, int HeldOut, int Rows, double New
         [.. model.Schema.Bind([.. table.Columns.Select(column => column.Name)]).Select(index => table.Columns[index])];
 
     // For each of the earlier model's classes, its index in the target.
-    private static int[] MatchClasses(ModelOutput output, Target target)
+    private static int[] MatchClasses(ModelOutputs outputs, Target target)
     {
+        if (outputs is not [var output])
+        {
+            throw new InvalidInputException(
+                $"That version has the outputs {UserText.List(outputs.Names)}, and the new model has one.");
+        }
+
         if (!output.Target.Equals(target.Name, StringComparison.OrdinalIgnoreCase))
         {
             throw new InvalidInputException(

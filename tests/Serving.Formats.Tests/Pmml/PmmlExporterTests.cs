@@ -103,6 +103,15 @@ public sealed class PmmlExporterTests
         Assert.Equal(0, destination.Length);
     }
 
+    [Fact]
+    public void AnExportThatWouldLoseAResultIsRefused()
+    {
+        static string Refusal(Model model) => Assert.Throws<InvalidModelException>(() => Export(model)).Message;
+
+        Assert.Contains("several outputs ('price', 'sold')", Refusal(OutputSamples.PriceAndSold()));
+        Assert.Contains("an anomaly score", Refusal(OutputSamples.Detector()));
+    }
+
     internal static byte[] Export(Model model)
     {
         var destination = new MemoryStream();

@@ -59,7 +59,7 @@ public sealed class MemoryTests
         // Just over what the pool keeps, so the array has a length that the shared pool would refuse.
         const int rows = (1 << 22) + 1;
         var model = ModelOf([]);
-        var contributions = new Contributions(model, new Scorer(model).Explainer.Method, rows);
+        var contributions = new Contributions(model.Schema, model.Output, new Scorer(model).Explainer.Method, rows);
 
         Assert.Null(Record.Exception(contributions.Dispose));
     }

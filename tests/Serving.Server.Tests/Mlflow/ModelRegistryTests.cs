@@ -158,6 +158,18 @@ public sealed class ModelRegistryTests
     }
 
     [Fact]
+    public async Task TheSignatureOfSeveralOutputsIsATensor()
+    {
+        await using var host = await TestHost.ServeAsync();
+        await host.AddVersionAsync("price", OutputSamples.Values(1, 2));
+        var mlflow = new MlflowClient(host);
+
+        var manifest = (await mlflow.DownloadAsync($"{await mlflow.LocateAsync(1)}/MLmodel")).Text;
+
+        Assert.Contains("""'[{"type":"tensor","tensor-spec":{"dtype":"float64","shape":[-1,2]}}]'""", manifest);
+    }
+
+    [Fact]
     public async Task OurOwnModelDownloadsAsAFolderWithItsSignature()
     {
         await using var host = await TestHost.ServeAsync(Stage.Production);

@@ -13,7 +13,7 @@ internal sealed class InferReplyWriter(HttpResponse response, InferRequestReader
     protected override IEnumerable<long> Write(Answer answer)
     {
         var predictions = answer.Predictions;
-        var outputs = OutputTensor.Of(predictions.Output, request.Outputs);
+        var outputs = OutputTensor.Of(predictions.Outputs, request.Outputs);
         var binary = Array.FindAll(outputs, IsBinary);
         Response.ContentType = binary.Length > 0 ? "application/octet-stream" : "application/json";
 
@@ -65,7 +65,7 @@ internal sealed class InferReplyWriter(HttpResponse response, InferRequestReader
                 Json.WriteStartArray("data"u8);
                 for (var row = 0; row < predictions.RowCount; row++)
                 {
-                    output.Result.WriteCells(Json, predictions, row);
+                    output.Result.WriteTensorCells(Json, predictions, row);
                     yield return JsonLength();
                 }
 

@@ -57,7 +57,7 @@ internal sealed class GrpcInferCall(PooledBytes message, ServerOptions options, 
 
     public bool Encode(Answer answer)
     {
-        var tensors = OutputTensor.Of(answer.Predictions.Output, outputs);
+        var tensors = OutputTensor.Of(answer.Predictions.Outputs, outputs);
         InferResponseWriter.Write(answer, id, tensors, isRaw: rawCount > 0, Response);
         return true;
     }

@@ -69,30 +69,30 @@ internal static class InferResponseWriter
         switch (result.Type)
         {
             case CellType.Text:
-                ByteString[] labels = [.. predictions.Output.Labels.Select(ByteString.CopyFromUtf8)];
-                Fill(contents.BytesContents, index => labels[(int)index]);
+                Fill(contents.BytesContents, (row, column) =>
+                    UnsafeByteOperations.UnsafeWrap(result.Utf8Text(predictions, row, column)));
                 break;
             case CellType.Boolean:
-                Fill(contents.BoolContents, number => number != 0);
+                Fill(contents.BoolContents, (row, column) => result.Number(predictions, row, column) != 0);
                 break;
             case CellType.Whole:
-                Fill(contents.Int64Contents, number => (long)number);
+                Fill(contents.Int64Contents, (row, column) => (long)result.Number(predictions, row, column));
                 break;
             default:
-                Fill(contents.Fp64Contents, number => number);
+                Fill(contents.Fp64Contents, (row, column) => result.Number(predictions, row, column));
                 break;
         }
 
         return contents;
 
-        void Fill<T>(RepeatedField<T> field, Func<double, T> convert)
+        void Fill<T>(RepeatedField<T> field, Func<int, int, T> cellAt)
         {
             field.Capacity = predictions.RowCount * result.Width;
             for (var row = 0; row < predictions.RowCount; row++)
             {
                 for (var column = 0; column < result.Width; column++)
                 {
-                    field.Add(convert(result.Number(predictions, row, column)));
+                    field.Add(cellAt(row, column));
                 }
             }
         }

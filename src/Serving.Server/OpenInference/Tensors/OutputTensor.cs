@@ -46,17 +46,17 @@ internal sealed record OutputTensor(string Name, ResultColumn Result)
     };
 
     /// <param name="requested">Empty for all that the model has.</param>
-    public static OutputTensor[] Of(ModelOutput output, IReadOnlyList<RequestedOutput> requested) => requested switch
+    public static OutputTensor[] Of(ModelOutputs outputs, IReadOnlyList<RequestedOutput> requested) => requested switch
     {
-        [] when output.Probabilities.IsEmpty => [Prediction(output)],
-        [] => [Prediction(output), Probabilities(output)],
-        _ => [.. requested.Select(wanted => wanted.Name == Predict ? Prediction(output) : Probabilities(output))],
+        [] when !HasProbabilities(outputs) => [Prediction(outputs)],
+        [] => [Prediction(outputs), Probabilities(outputs)],
+        _ => [.. requested.Select(wanted => wanted.Name == Predict ? Prediction(outputs) : Probabilities(outputs))],
     };
 
     /// <summary>The outputs that a request can have.</summary>
-    public static OutputTensor[] Offered(ModelOutput output) => HasPrediction(output)
-        ? Of(output, requested: [])
-        : output.Probabilities.IsEmpty ? [] : [Probabilities(output)];
+    public static OutputTensor[] Offered(ModelOutputs outputs) => HasPrediction(outputs)
+        ? Of(outputs, requested: [])
+        : HasProbabilities(outputs) ? [Probabilities(outputs)] : [];
 
     /// <summary>The size of the raw form of some rows, of which <paramref name="end"/> is not one.</summary>
     public long RawSize(Predictions predictions, int first, int end)
@@ -64,7 +64,10 @@ internal sealed record OutputTensor(string Name, ResultColumn Result)
         var size = (long)(end - first) * Result.Width * Type.Size();
         for (var row = first; row < end && Result.Type == CellType.Text; row++)
         {
-            size += Result.Utf8Text(predictions, row).Length;
+            for (var column = 0; column < Result.Width; column++)
+            {
+                size += Result.Utf8Text(predictions, row, column).Length;
+            }
         }
 
         return size;
@@ -81,30 +84,43 @@ internal sealed record OutputTensor(string Name, ResultColumn Result)
         }
     }
 
-    private static bool HasPrediction(ModelOutput output) =>
-        output.MlflowReply is not { Layout: ReplyLayout.List, Results.IsEmpty: true };
+    private static bool HasPrediction(ModelOutputs outputs) =>
+        outputs.MlflowReply is not { Layout: ReplyLayout.List, Results.IsEmpty: true };
+
+    // Of several outputs, only a multi-label classifier's probabilities make one array: that of each second class.
+    private static bool HasProbabilities(ModelOutputs outputs) =>
+        outputs.AreSeveral ? outputs.All(output => output.Probabilities.Length == 2) : outputs.HaveProbabilities;
 
     // The callers of a logged model expect what its pyfunc gives, which for a booster is not the label.
-    private static OutputTensor Prediction(ModelOutput output)
+    private static OutputTensor Prediction(ModelOutputs outputs)
     {
-        if (!HasPrediction(output))
+        if (!HasPrediction(outputs))
         {
-            var other = output.Probabilities.IsEmpty ? "" : $", or ask for the output '{PredictProba}' alone";
+            var other = HasProbabilities(outputs) ? $", or ask for the output '{PredictProba}' alone" : "";
             throw RequestException.Invalid(
-                $"{output.MlflowReply.Shortfall} So there is no output '{Predict}'. " +
+                $"{outputs.MlflowReply.Shortfall} So there is no output '{Predict}'. " +
                 $"For the model's own prediction, post to /v1/models/NAME/predict{other}.");
         }
 
-        var results = ResultColumn.Of(output);
-        var result = output.MlflowReply.Layout == ReplyLayout.List
+        var results = ResultColumn.Of(outputs);
+        var result = outputs.MlflowReply.Layout == ReplyLayout.List
             ? results.FirstOrDefault()
             : Array.Find(results, named => named.Result.Kind is ResultKind.Prediction or ResultKind.LabelText);
-        return new(Predict, result ?? new(new(ResultKind.Prediction), output));
+        return new(Predict, result ?? new(new(ResultKind.Prediction), outputs));
     }
 
-    private static OutputTensor Probabilities(ModelOutput output) => output.Probabilities.IsEmpty
-        ? throw RequestException.Invalid($"The model gives no probabilities, so its only output is '{Predict}'.")
-        : new(PredictProba, new(new(ResultKind.Probabilities), output));
+    private static OutputTensor Probabilities(ModelOutputs outputs)
+    {
+        if (!HasProbabilities(outputs))
+        {
+            throw RequestException.Invalid(outputs.HaveProbabilities
+                ? "The probabilities of this model's outputs do not make one tensor. Post to /v1/models/NAME/predict."
+                : $"The model gives no probabilities, so its only output is '{Predict}'.");
+        }
+
+        Result result = outputs.AreSeveral ? new(ResultKind.Probability, Class: 1) : new(ResultKind.Probabilities);
+        return new(PredictProba, new(result, outputs));
+    }
 
     /// <returns>The number of bytes written.</returns>
     private int WriteCell(Predictions predictions, int row, int column, Span<byte> raw)
@@ -112,7 +128,7 @@ internal sealed record OutputTensor(string Name, ResultColumn Result)
         switch (Result.Type)
         {
             case CellType.Text:
-                var text = Result.Utf8Text(predictions, row);
+                var text = Result.Utf8Text(predictions, row, column);
                 BinaryPrimitives.WriteInt32LittleEndian(raw, text.Length);
                 text.CopyTo(raw[sizeof(int)..]);
                 return sizeof(int) + text.Length;

@@ -9,15 +9,20 @@ declare namespace Api {
   interface ServedVersion { version: number; stage: Stage; aliases: string[]; state: string; error?: string }
   interface Model { name: string; versions: ServedVersion[] }
   interface Input { name: string; type: 'number' | 'boolean' | 'category'; categories?: string[] }
+  interface Output {
+    task: string; target?: string; labels?: string[]; positive_class?: string; threshold?: number; has_score?: boolean;
+  }
   interface Description {
     name: string; version: number; stage: Stage; inputs: Input[]; predict_path: string;
     example: Record<string, Cell>;
-    output: { task: string; target?: string; labels?: string[]; positive_class?: string; threshold?: number };
+    output: Output; outputs?: Output[];
   }
 
   interface Explanation { class?: string; base: number; score: number; contributions: Record<string, number> }
+  interface Result { prediction: Cell; probabilities?: Record<string, number>; score?: number }
+  // With several outputs, the prediction and the probabilities are by the output's name.
   interface Prediction {
-    prediction: Cell; probabilities?: Record<string, number>; error?: string; explanation?: Explanation;
+    prediction: unknown; probabilities?: unknown; score?: number; error?: string; explanation?: Explanation;
   }
   interface Method { method: string; estimate: boolean; scale: string }
   interface Scores {

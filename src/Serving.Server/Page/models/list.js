@@ -14,8 +14,8 @@ export async function listModels({ signal }) {
   const [{ models }] = await Promise.all([get('/v1/models'), readTraffic()]);
   const actions = [linkButton('Upload a model', '#/upload'), linkButton('Train a model', '#/train', 'primary')];
   if (models.length === 0) {
-    const advice =
-      'Train one on a table of your own, or upload one from XGBoost, LightGBM, CatBoost, Spark, ONNX or PMML.';
+    const advice
+      = 'Train one on a table of your own, or upload one from XGBoost, LightGBM, CatBoost, Spark, ONNX or PMML.';
     return [heading('Models'), empty('No models yet', advice, actions)];
   }
 

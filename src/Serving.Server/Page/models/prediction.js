@@ -3,6 +3,7 @@ import { bars } from '../charts/bars.js';
 import { number, percent, plural, signed } from '../text/format.js';
 import { h } from '../ui/dom.js';
 import { card, muted, notice } from '../ui/parts.js';
+import { outputsOf, resultOf } from './outputs.js';
 
 /** @import { Child } from '../ui/dom.js' */
 
@@ -10,18 +11,27 @@ const mostBars = 15;
 const methods = new Map([['tree_shap', 'TreeSHAP'], ['linear', 'Exact terms'], ['sampling', 'Sampling']]);
 
 /** @param {Api.Description} model @param {Api.Scores} scores */
-export function predictionCard({ output }, { version, predictions: [{ prediction, probabilities }], warnings = [] }) {
-  const classes = Object.entries(probabilities ?? {}).sort(([, one], [, other]) => other - one).slice(0, mostBars);
+export function predictionCard(model, { version, predictions: [row], warnings = [] }) {
   return card(['Prediction', h('span', { class: 'muted' }, `by version ${version}`)],
+    outputsOf(model).map(output => showResult(output, resultOf(model, output, row), Boolean(model.outputs))),
+    warnings.map(warning => notice('warning', warning)));
+}
+
+/** @param {Api.Output} output @param {Api.Result} result @param {boolean} isOneOfSeveral */
+function showResult(output, { prediction, probabilities, score }, isOneOfSeveral) {
+  const classes = Object.entries(probabilities ?? {}).sort(([, one], [, other]) => other - one).slice(0, mostBars);
+  const title = isOneOfSeveral ? `Probabilities of ${output.target}` : 'Probabilities';
+  return [
     h('div', {},
       output.target && muted(output.target),
       h('output', { class: 'large', title: String(prediction) },
         !probabilities && typeof prediction === 'number' ? number(prediction, 6) : String(prediction))),
-    probabilities && bars('Probabilities', classes.map(([label, value]) =>
+    probabilities && bars(title, classes.map(([label, value]) =>
       ({ label, value, text: percent(value), colour: label === String(prediction) ? 'series-0' : 'reference' })), 1),
+    score !== undefined && muted(`The anomaly score is ${number(score, 6)}.`),
     output.threshold !== undefined && h('p', { class: 'hint' },
       `${output.positive_class} is predicted from a probability of ${number(output.threshold)}.`),
-    warnings.map(warning => notice('warning', warning)));
+  ];
 }
 
 /** @param {Api.Scores} scores @param {Record<string, Api.Cell>} values */

@@ -7,6 +7,7 @@ import { failure } from '../ui/failure.js';
 import { dropZone } from '../ui/forms.js';
 import { button, card, notice, row, stack } from '../ui/parts.js';
 import { table } from '../ui/table.js';
+import { columnsOf } from './outputs.js';
 
 const previewRows = 5;
 
@@ -30,17 +31,18 @@ export function scoreFileCard(model, route) {
 }
 
 /** @param {Api.Description} model @param {string} route @param {File} file */
-async function scoreFile({ output: { labels = [] } }, route, file) {
+async function scoreFile(model, route, file) {
   // Windows labels a CSV file as Excel's, so the server is left to tell by the content.
   const body = file.slice(0, file.size, 'application/octet-stream');
 
   /** @type {Api.Scores} */
   const { predictions, warnings = [] } = await upload('POST', `${route}&on_error=null`, body, () => undefined);
   const failures = predictions.filter(({ error }) => error);
-  const titles = ['prediction', ...labels.map(label => `probability(${label})`)];
+  const columns = columnsOf(model, predictions);
+  const titles = columns.map(({ title }) => title);
 
   /** @param {Api.Prediction} scored */
-  const cellsOf = scored => [scored.prediction, ...labels.map(label => scored.probabilities?.[label])];
+  const cellsOf = scored => columns.map(({ cellOf }) => cellOf(scored));
 
   // Scores go beside the file's own cells only if both sides have plainly read the same rows.
   const plain = await readPlainCsv(file);

@@ -20,6 +20,8 @@ export async function tryModel({ name, version, versionPicker }) {
   const isLive = model.stage === 'Production';
   const url = urlOf(isLive ? path`/v1/models/${name}/predict` : route);
   const controls = model.inputs.map(column => controlFor(column, model.example[column.name]));
+  const names = model.outputs?.map(({ target = '' }) => target);
+  const explained = names && select(names.map(output => [output, output]), names[0]);
   const results = stack();
   const request = h('div');
   let latest = 0;
@@ -28,7 +30,8 @@ export async function tryModel({ name, version, versionPicker }) {
     const turn = ++latest;
     const values = Object.fromEntries(model.inputs.map((column, index) => [column.name, controls[index].read()]));
     fill(request, command(curl(url, values, session.caller?.scoring_is_open === false)));
-    const content = await score(model, route, values).catch(error => card('Prediction', failure(error)));
+    const content = await score(model, route, values, explained?.value)
+      .catch(error => card('Prediction', failure(error)));
     if (turn === latest) {
       fill(results, content);
     }
@@ -44,17 +47,22 @@ export async function tryModel({ name, version, versionPicker }) {
   const inputs = card(['Inputs', versionPicker(model.version)],
     h('form', { class: 'stack', onsubmit, onchange: predict },
       h('div', { class: 'fields' }, controls.map(control => control.element)),
+      explained && field('Output to explain', explained),
       row(submitButton('Predict'), h('span', { class: 'hint' }, 'An empty field is a missing value.'))));
   const same = card('The same with curl', request,
     isLive && h('p', { class: 'hint' }, 'It names no version, so it follows promotions and any canary.'));
   return h('div', { class: 'workbench' }, inputs, results, stack(same, scoreFileCard(model, route)));
 }
 
-/** @param {Api.Description} model @param {string} route @param {Record<string, Api.Cell>} values */
-async function score(model, route, values) {
+/**
+ * @param {Api.Description} model @param {string} route @param {Record<string, Api.Cell>} values
+ * @param {string} [output] Which of several to explain.
+ */
+async function score(model, route, values, output) {
+  const explain = output === undefined ? 'explain=true' : `explain_output=${encodeURIComponent(output)}`;
   try {
     /** @type {Api.Scores} */
-    const scores = await call('POST', `${route}&explain=true`, [values]);
+    const scores = await call('POST', `${route}&${explain}`, [values]);
     return [predictionCard(model, scores), explanationCard(scores, values)];
   } catch (error) {
     // A model that cannot be explained still predicts, and a bad value fails here again.

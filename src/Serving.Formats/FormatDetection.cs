@@ -3,6 +3,8 @@ using Serving.Formats.LightGbm;
 using Serving.Formats.Mlflow;
 using Serving.Formats.Onnx;
 using Serving.Formats.Pmml;
+using Serving.Formats.Python;
+using Serving.Formats.ScikitLearn;
 using Serving.Formats.Sources;
 using Serving.Formats.Spark;
 using Serving.Formats.XGBoost;
@@ -15,7 +17,8 @@ namespace Serving.Formats;
 internal static class FormatDetection
 {
     private const string Known =
-        "Serving reads Spark ML, PMML, XGBoost, LightGBM, CatBoost, ONNX-ML and MLflow models, and its own files.";
+        "Serving reads scikit-learn, XGBoost, LightGBM, CatBoost, Spark ML, PMML, ONNX-ML and MLflow models, and its " +
+        "own files.";
 
     private const string CatBoostAdvice =
         "This is a CatBoost model in JSON, which Serving does not read. Save it in CatBoost's own format: " +
@@ -36,6 +39,11 @@ internal static class FormatDetection
         if (folder.Contains(ModelImporter.BundledModel))
         {
             return ImportFile(folder.Read(ModelImporter.BundledModel), context);
+        }
+
+        if (SkopsReader.Recognises(folder))
+        {
+            return ScikitLearnImporter.Import(() => SkopsReader.Read(folder), context);
         }
 
         if (SparkImporter.Recognises(folder))
@@ -62,13 +70,14 @@ internal static class FormatDetection
         {
             [] => throw new InvalidModelException("The model file is empty."),
             _ when ModelFile.IsModelFile(content) => new ImportedModel(ModelFile.Read(content), "Serving"),
+            _ when PythonFile.Recognises(content) =>
+                ScikitLearnImporter.Import(() => PythonFile.Read(content), context),
             _ when LightGbmText.Recognises(content) => LightGbmImporter.Import(content, context),
             _ when CatBoostFile.Recognises(content) => CatBoostImporter.Import(content),
             _ when IsCatBoostJson(content) => throw new InvalidModelException(CatBoostAdvice),
             _ when XGBoostImporter.Recognises(content) => XGBoostImporter.Import(content, context),
             _ when XGBoostImporter.IsDump(content) => throw new InvalidModelException(XGBoostImporter.DumpAdvice),
             _ when OnnxImporter.Recognises(content) => OnnxImporter.Import(content),
-            _ when Pickles.Recognises(content) => throw new InvalidModelException(Pickles.Advice),
             _ when PmmlImporter.IsXml(content) => PmmlImporter.Import(content),
             _ => throw new InvalidModelException($"The file is not a model that can be recognised. {Known}"),
         };

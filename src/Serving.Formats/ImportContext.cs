@@ -15,6 +15,8 @@ internal enum ColumnType
 /// <summary>What is known of a model besides its file: from the user's options, and from an MLflow signature.</summary>
 internal sealed class ImportContext(ImportOptions options)
 {
+    public const string EveryColumn = "";
+
     private readonly HashSet<string> heeded = [];
 
     public ImportOptions Options => options;
@@ -26,7 +28,7 @@ internal sealed class ImportContext(ImportOptions options)
     public ColumnType? TypeOf(string column, IEqualityComparer<string> names) =>
         options.Floats.Any(pattern => NamePattern.Matches(pattern, column)) ? ColumnType.Float
         : options.Integers.Any(pattern => NamePattern.Matches(pattern, column)) ? ColumnType.Integer
-        : DeclaredTypes?.Where(declared => names.Equals(declared.Key, column))
+        : DeclaredTypes?.Where(declared => declared.Key == EveryColumn || names.Equals(declared.Key, column))
             .Select(declared => (ColumnType?)declared.Value).FirstOrDefault();
 
     /// <summary>An importer calls this for each flag that only its format takes.</summary>

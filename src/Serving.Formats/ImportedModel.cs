@@ -30,6 +30,9 @@ public sealed record ImportedModel(Model Model, string Format)
     /// <summary>Other values of <see cref="ImportOptions.CategoryColumns"/> that the file allows.</summary>
     public ImmutableArray<string[]> OtherCategoryColumns { get; init; } = [];
 
+    /// <summary>Whether its thresholds are the library's own doubles, which show if a column held floats.</summary>
+    internal bool ComparesDoubles { get; init; }
+
     /// <summary>What the library's own predict gives. The model takes it on if it is in an MLflow folder.</summary>
     internal MlflowReply Reply { get; init; } = MlflowReply.Default;
 }

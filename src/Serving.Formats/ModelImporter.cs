@@ -43,7 +43,7 @@ public static class ModelImporter
         var imported = read(context);
         context.RequireAllHeeded(imported.Format);
         imported = imported with { Model = options.ApplyTo(imported.Model) };
-        return imported.OpenFlags.Contains(ImportFlag.Floats) && context.DeclaredTypes is null
+        return imported.ComparesDoubles && context.DeclaredTypes is null
             ? WithWordOnFloats(imported, options)
             : imported;
     }

@@ -38,6 +38,10 @@ public static class Limits
     /// <summary>The ceiling keeps every offset in the engines within 32 bits.</summary>
     public static Limit ModelNodes { get; } = new("SERVING_MAX_MODEL_NODES", "tree node", 100_000_000, 100_000_000);
 
+    /// <summary>An array of numbers counts as a few, however long it is.</summary>
+    public static Limit PickleValues { get; } =
+        new("SERVING_MAX_PICKLE_VALUES", "value", Math.Min(20_000_000, Memory / 512));
+
     public static Limit FilterLength { get; } = new("SERVING_MAX_FILTER_LENGTH", "character", 100_000);
 
     public static Limit ArtifactBytes { get; } =
@@ -53,7 +57,7 @@ public static class Limits
     public static IReadOnlyList<Limit> All { get; } =
     [
         RequestBytes, RequestRows, ExplainedRows, BatchValues, Columns, JsonDepth, XmlDepth, UnpackedBytes,
-        ArchiveEntries, ModelNodes, FilterLength, ArtifactBytes, Requests, LargeRequests, BytesInFlight, TrainingBytes,
+        ArchiveEntries, ModelNodes, PickleValues, FilterLength, ArtifactBytes, Requests, LargeRequests, BytesInFlight, TrainingBytes,
     ];
 
     /// <summary>Reads every variable, so that a mistake in one is reported at the start.</summary>

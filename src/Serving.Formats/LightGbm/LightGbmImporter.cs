@@ -23,9 +23,12 @@ internal static class LightGbmImporter
         OneAgainstAll,
     }
 
-    public static ImportedModel Import(byte[] content, ImportContext context) => Damage.Guard(Name, () =>
+    /// <param name="rounds">How many rounds score, if not all.</param>
+    public static ImportedModel Import(byte[] content, ImportContext context, int? rounds = null) =>
+        Damage.Guard(Name, () => Import(new LightGbmText(content).FirstRounds(rounds), context));
+
+    private static ImportedModel Import(LightGbmText text, ImportContext context)
     {
-        var text = new LightGbmText(content);
         var outputs = text.Header.Integer("num_tree_per_iteration");
         Damage.Unless(
             outputs > 0 && text.Trees.Count > 0 && text.Trees.Count % outputs == 0,
@@ -47,6 +50,7 @@ internal static class LightGbmImporter
         {
             Notes = [.. inputs.Notes, .. custom],
             Warnings = [.. inputs.Warnings],
+            ComparesDoubles = true,
             OpenFlags = [ImportFlag.Floats],
             OtherCategoryColumns = [.. inputs.OtherOwners],
             Reply = KindOf(objective[0]) switch
@@ -56,7 +60,7 @@ internal static class LightGbmImporter
                 _ => MlflowReply.Default,
             },
         };
-    });
+    }
 
     private static bool IsForest(LightGbmText text) => text.Header.ContainsKey("average_output");
 

@@ -38,6 +38,14 @@ internal sealed class LightGbmText
     public static bool Recognises(ReadOnlySpan<byte> content) =>
         content.TrimStart("\uFEFF\r\n"u8) is var text && (text.StartsWith("tree\n"u8) || text.StartsWith("tree\r"u8));
 
+    /// <summary>Drops the trees of any later rounds.</summary>
+    public LightGbmText FirstRounds(int? rounds)
+    {
+        var kept = Math.Min(Trees.Count, (long?)rounds * Header.Integer("num_tree_per_iteration") ?? Trees.Count);
+        Trees.RemoveRange((int)kept, Trees.Count - (int)kept);
+        return this;
+    }
+
     // Files before 2.2 have no end mark, and go straight on to the importances.
     private bool ReadBlocks(StreamReader reader)
     {

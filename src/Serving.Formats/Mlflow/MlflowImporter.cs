@@ -1,6 +1,8 @@
 using System.Text;
 using Serving.Common;
 using Serving.Formats.CatBoost;
+using Serving.Formats.Python;
+using Serving.Formats.ScikitLearn;
 using Serving.Formats.Sources;
 using Serving.Formats.XGBoost;
 using Serving.Inference;
@@ -26,7 +28,10 @@ internal static class MlflowImporter
 
     // Each flavour, and its key that holds the model's path.
     private static readonly (string Flavour, string Key)[] Flavours =
-        [("xgboost", "data"), ("lightgbm", "data"), ("catboost", "data"), ("onnx", "data"), ("spark", "model_data")];
+    [
+        ("xgboost", "data"), ("lightgbm", "data"), ("catboost", "data"), ("sklearn", "pickled_model"), ("onnx", "data"),
+        ("spark", "model_data"),
+    ];
 
     public static bool Recognises(ModelFolder folder) => folder.Contains(ModelImporter.ManifestFile);
 
@@ -59,7 +64,7 @@ internal static class MlflowImporter
         var model = signature?.ApplyTo(imported.Model) ?? imported.Model;
         var reply = xgboost is not null && DeclaresParams(manifest)
             ? MlflowReply.Unavailable("The model's signature has params, which change what XGBoost would give.")
-            : signature?.ApplyTo(imported.Reply) ?? imported.Reply;
+            : ReplyOfMethod(flavours, model) ?? signature?.ApplyTo(imported.Reply) ?? imported.Reply;
         return imported with
         {
             Format = $"{Name} ({imported.Format})",
@@ -73,6 +78,8 @@ internal static class MlflowImporter
             ? XGBoostImporter.Import(content, context, ClassOf(xgboost))
         : Child(flavours, "catboost") is { } catboost && CatBoostFile.Recognises(content)
             ? CatBoostImporter.Import(content, CatBoostImporter.ClassNamed(Child(catboost, "model_type")?.ToString()))
+        : Unpacker.IsZip(content) && ModelFolder.FromZip(content) is var zip && SkopsReader.Recognises(zip)
+            ? ScikitLearnImporter.Import(() => SkopsReader.Read(zip), context)
             : FormatDetection.ImportFile(content, context);
 
     // Before 1.22, MLflow logged only boosters and named no class.
@@ -84,6 +91,16 @@ internal static class MlflowImporter
         _ => PythonClass.Regressor,
     };
 
+    // A scikit-learn model can be logged to answer with another of its methods than predict.
+    private static MlflowReply? ReplyOfMethod(YamlNode flavours, Model model) =>
+        Child(Child(flavours, "python_function"), "predict_fn")?.ToString() switch
+        {
+            null or "predict" => null,
+            "predict_proba" when model.Outputs is [{ Probabilities.IsEmpty: false }] =>
+                MlflowReply.Of(ResultKind.Probabilities),
+            var method => MlflowReply.Unavailable($"MLflow would answer with the method {UserText.Quote(method)}."),
+        };
+
     // MLflow passes these, with their defaults, to XGBoost's predict. Its other flavours here ignore them.
     private static bool DeclaresParams(YamlNode manifest) =>
         Child(Child(manifest, "signature"), "params")?.ToString() is not (null or "" or "null" or "[]");
@@ -91,12 +108,13 @@ internal static class MlflowImporter
     private static InvalidModelException Unreadable(YamlMappingNode flavours)
     {
         var names = UserText.List([.. flavours.Children.Keys.Select(key => key.ToString())]);
-        var isPickle = Child(flavours, "sklearn") is not null
-            || Child(Child(flavours, "python_function"), "python_model") is not null;
+        var isOwnCode = Child(Child(flavours, "python_function"), "python_model") is not null;
         return new InvalidModelException(
             $"This MLflow model has the flavours {names}, and Serving reads " +
             $"{string.Join(", ", Flavours.Select(known => known.Flavour))}. " +
-            (isPickle ? Pickles.Advice : "Log it in one of those, or convert it to ONNX or PMML."));
+            (isOwnCode
+                ? "A PythonModel is your own code, which Serving never runs. Log the model that it wraps."
+                : "Log it in one of those, or convert it to ONNX or PMML."));
     }
 
     private static YamlNode? Child(YamlNode? node, string key) =>

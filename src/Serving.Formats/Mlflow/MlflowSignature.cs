@@ -8,7 +8,10 @@ namespace Serving.Formats.Mlflow;
 /// <summary>The input columns that an MLflow model declares. MLflow converts each request to these.</summary>
 internal sealed class MlflowSignature(MlflowSignature.Column[] columns, string? tensorType, bool hasTensors)
 {
-    public Dictionary<string, ColumnType> Types => columns.Where(column => column.Name is not null)
+    /// <summary>By column, with the type of a tensor under <see cref="ImportContext.EveryColumn"/>.</summary>
+    public Dictionary<string, ColumnType> Types =>
+        (columns.Length == 0 ? [new(ImportContext.EveryColumn, tensorType)] : columns)
+        .Where(column => column.Name is not null)
         .DistinctBy(column => column.Name).ToDictionary(column => column.Name!, column => column.Kind);
 
     /// <summary>Null where the model declares nothing.</summary>

@@ -15,9 +15,13 @@ internal static class Unpacker
 
     public static bool IsGzip(ReadOnlySpan<byte> content) => content is [0x1f, 0x8b, ..];
 
-    public static byte[] Gunzip(byte[] content) => Guard(() =>
+    public static byte[] Gunzip(byte[] content) =>
+        ReadAll(new GZipStream(new MemoryStream(content), CompressionMode.Decompress));
+
+    /// <summary>Reads a stream that decompresses, and closes it.</summary>
+    public static byte[] ReadAll(Stream source) => Guard(() =>
     {
-        using var packed = new GZipStream(new MemoryStream(content), CompressionMode.Decompress);
+        using var packed = source;
         using var unpacked = new MemoryStream();
         var buffer = new byte[1 << 16];
         while (packed.Read(buffer) is > 0 and var count)

@@ -44,6 +44,7 @@ internal static class SparkImporter
         {
             Notes = [.. frame.Notes.Distinct()],
             Assumptions = [.. names.Assumptions(needed)],
+            ComparesDoubles = true,
             OpenFlags = [ImportFlag.Floats, ImportFlag.Integers],
             Reply = PredictionColumn.Describe(transforms, last, output),
         };

@@ -39,6 +39,11 @@ internal static class FloatEvidence
         return [.. found.Select(field => fields[field].Name)];
     }
 
+    public static string Warning(IReadOnlyCollection<string> inputs) =>
+        $"The model's numbers show that {UserText.List(inputs)} held 32-bit floats in training. " +
+        "Text such as 0.27 is read as a double, which can fall on the other side of a threshold. " +
+        $"If the library is given floats there, name those columns in {ImportFlag.Floats}.";
+
     private static int? PassedOn(ModelStep step, List<int?> sources) => step switch
     {
         ExpressionStep { Operation: Operation.Coalesce } => sources[step.Inputs[0]],

@@ -19,6 +19,9 @@ public sealed record ImportedModel(Model Model, string Format)
     /// <summary>Sentences on what the format never says, and what was taken in its place.</summary>
     public ImmutableArray<string> Assumptions { get; init; } = [];
 
+    /// <summary>Reads the rows that an MLflow model was logged with, as the body of a JSON request.</summary>
+    public Func<byte[]>? InputExample { get; init; }
+
     public Verification? Verification { get; init; }
 
     /// <summary>Every sentence that the import has for its user.</summary>

@@ -2,7 +2,6 @@ using System.IO.Compression;
 using Serving.Formats.Sources;
 using Serving.Inference;
 using Serving.Inference.Files;
-using Serving.Inference.Schema;
 
 namespace Serving.Formats;
 
@@ -53,10 +52,7 @@ public static class ModelImporter
     {
         if (FloatEvidence.Inputs(imported.Model) is [_, ..] suspects)
         {
-            var warning = $"The model's numbers show that {UserText.List(suspects)} held 32-bit floats in training. " +
-                "Text such as 0.27 is read as a double, which can fall on the other side of a threshold. " +
-                $"If the library is given floats there, name those columns in {ImportFlag.Floats}.";
-            return imported with { Warnings = imported.Warnings.Add(warning) };
+            return imported with { Warnings = imported.Warnings.Add(FloatEvidence.Warning(suspects)) };
         }
 
         const string assumption = "The file does not say which columns were 32-bit floats, so all are read as " +

@@ -128,7 +128,8 @@ def choose_form(draws, table, task):
 
 
 def as_categories(rows):
-    return rows.astype({"town": "category", "plan": "category"})
+    """LightGBM 3 would round a frame that has booleans to floats."""
+    return rows.astype({"town": "category", "plan": "category", "member": int})
 
 
 def is_ill_conditioned(model):

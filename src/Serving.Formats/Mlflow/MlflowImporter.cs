@@ -68,6 +68,7 @@ internal static class MlflowImporter
         return imported with
         {
             Format = $"{Name} ({imported.Format})",
+            InputExample = ExampleOf(folder, Child(manifest, "saved_input_example_info")),
             Model = model.With(model.Output with { MlflowReply = reply }),
             Notes = reply.Shortfall is "" ? imported.Notes : imported.Notes.Add($"On /invocations: {reply.Shortfall}"),
         };
@@ -90,6 +91,20 @@ internal static class MlflowImporter
         var name when name.EndsWith("Classifier", StringComparison.Ordinal) => PythonClass.Classifier,
         _ => PythonClass.Regressor,
     };
+
+    // Before 2.16, MLflow saved only the rows, without the key under which a request holds them.
+    private static Func<byte[]>? ExampleOf(ModelFolder folder, YamlNode? about)
+    {
+        if (Child(about, "serving_input_path")?.ToString() is { } request && folder.Contains(request))
+        {
+            return () => folder.Read(request);
+        }
+
+        var path = Child(about, "artifact_path")?.ToString();
+        return path is null || !folder.Contains(path) ? null
+            : Child(about, "pandas_orient") is null ? () => folder.Read(path)
+            : () => [.. "{\"dataframe_split\":"u8, .. folder.Read(path), (byte)'}'];
+    }
 
     // A scikit-learn model can be logged to answer with another of its methods than predict.
     private static MlflowReply? ReplyOfMethod(YamlNode flavours, Model model) =>

@@ -18,9 +18,23 @@ public sealed class ImportRunner(VersionManager versions)
 
     /// <param name="original">The content from which <paramref name="imported"/> was read, if one file.</param>
     public Task<LoadedVersion> RegisterAsync(
-        NewVersion version, ImportedModel imported, byte[]? original, string actor, CancellationToken cancellation)
+        NewVersion version, ImportedModel imported, byte[]? original, string actor, CancellationToken cancellation) =>
+        versions.RegisterAsync(
+            version with { Tags = TagsOf(imported, version.Tags), Original = original },
+            FileOf(imported),
+            actor,
+            cancellation);
+
+    /// <summary>A model without a reference for drift takes its input example, if that is large enough.</summary>
+    internal static byte[] FileOf(ImportedModel imported) => ModelFile.Write(
+        imported is { Model.Reference: null, InputExample: { } read }
+        && ReferenceData.OfExample(read(), imported.Model) is { } reference
+            ? imported.Model.With(reference)
+            : imported.Model);
+
+    internal static Dictionary<string, string> TagsOf(ImportedModel imported, IReadOnlyDictionary<string, string> given)
     {
-        var tags = new Dictionary<string, string>(version.Tags) { [FormatTag] = imported.Format };
+        var tags = new Dictionary<string, string>(given) { [FormatTag] = imported.Format };
         if (!imported.Remarks.IsEmpty)
         {
             tags[NotesTag] = string.Join(' ', imported.Remarks);
@@ -32,7 +46,6 @@ public sealed class ImportRunner(VersionManager versions)
             tags[ToleranceTag] = CellText.Format(tolerance);
         }
 
-        return versions.RegisterAsync(
-            version with { Tags = tags, Original = original }, ModelFile.Write(imported.Model), actor, cancellation);
+        return tags;
     }
 }

@@ -1,4 +1,3 @@
-using Serving.Formats;
 using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Lifecycle.Importing;
@@ -22,28 +21,18 @@ public sealed class LoggedImport(ModelRegistry registry, ImportRunner importer)
                 "model in an experiment that has no artifact location of its own.");
             var files = await sources.ListAsync(path, cancellation);
             version = version with { Files = files };
-
-            // Importing blocks its thread, for seconds with a large model.
-            var imported = await Task.Factory.StartNew(
-                () => Import(files, uri, cancellation),
-                cancellation,
-                TaskCreationOptions.LongRunning,
-                TaskScheduler.Default);
+            var imported = files.Count > 0
+                ? await new KeptVersions(registry).ImportAsync(files, cancellation)
+                : throw new InvalidModelException(
+                    $"There were no files at {UserText.Quote(uri)} when it was registered. Log the model, then " +
+                    "register it.");
             return (await importer.RegisterAsync(version, imported, original: null, actor, cancellation)).Version;
         }
         catch (InvalidModelException error)
         {
-            return await registry.Models.RegisterUnservableAsync(version, error.Message, actor, cancellation);
+            var tags = KeptVersions.RefusalTags().UnionBy(version.Tags, tag => tag.Key).ToDictionary();
+            return await registry.Models.RegisterUnservableAsync(
+                version with { Tags = tags }, error.Message, actor, cancellation);
         }
     }
-
-    // Only the files that the importer asks for are read, so a huge pickle costs nothing.
-    private ImportedModel Import(
-        IReadOnlyDictionary<string, Artifact> files, string uri, CancellationToken cancellation) => files.Count > 0
-        ? ModelImporter.Import(files.Select(file => new StoredFile(
-            file.Key,
-            file.Value.Size,
-            () => registry.Artifacts.ReadAsync(file.Value, cancellation).GetAwaiter().GetResult())))
-        : throw new InvalidModelException(
-            $"There were no files at {UserText.Quote(uri)} when it was registered. Log the model, then register it.");
 }

@@ -4,6 +4,7 @@ using Serving.Inference.Drift;
 using Serving.Inference.Schema;
 using Serving.Inference.Scoring;
 using Serving.Tables;
+using Serving.Tables.Json;
 
 namespace Serving.Lifecycle.Versions;
 
@@ -11,6 +12,22 @@ namespace Serving.Lifecycle.Versions;
 public static class ReferenceData
 {
     private const int FewestRows = 50;
+
+    /// <summary>Null unless the JSON holds enough rows, all of which the model can score.</summary>
+    public static Reference? OfExample(ReadOnlySpan<byte> json, Model model)
+    {
+        try
+        {
+            using var rows = new Batch(model.Schema);
+            JsonBatchReader.Read(json, rows);
+            using var predictions = rows.RowCount < FewestRows ? null : new Scorer(model).Score(rows);
+            return predictions is { ErrorCount: 0 } ? Reference.Of(rows, predictions) : null;
+        }
+        catch (InvalidInputException)
+        {
+            return null;
+        }
+    }
 
     /// <param name="reader">Bound to the scorer's schema.</param>
     /// <exception cref="InvalidInputException">The rows are too few, or the model cannot score one.</exception>

@@ -19,6 +19,7 @@ namespace Serving.Lifecycle.Versions;
 public sealed class VersionManager(ModelRegistry registry)
 {
     private readonly CompatibilityCheck compatibility = new(registry);
+    private readonly KeptVersions keptVersions = new(registry);
 
     public ScorerOptions ScorerOptions { get; init; } = new();
 
@@ -31,9 +32,10 @@ public sealed class VersionManager(ModelRegistry registry)
     public async Task<LoadedVersion> LoadAsync(ModelVersion version, CancellationToken cancellation = default)
     {
         var started = Stopwatch.GetTimestamp();
-        var file = version.Artifact ?? throw new VersionLoadException(version);
         try
         {
+            version = await keptVersions.ImportAgainAsync(version, cancellation);
+            var file = version.Artifact ?? throw new VersionLoadException(version);
             var reference = version.Reference is { } given
                 ? ModelFile.ReadReference(await registry.Artifacts.ReadCachedAsync(given, cancellation))
                 : null;
@@ -131,6 +133,7 @@ public sealed class VersionManager(ModelRegistry registry)
     private async Task<LoadedVersion?> LoadIfServableAsync(string model, int number, CancellationToken cancellation)
     {
         var version = await registry.Models.ResolveAsync(model, VersionSelector.ForNumber(number), cancellation);
+        version = await keptVersions.ImportAgainAsync(version, cancellation);
         return version.Artifact is null ? null : await LoadAsync(version, cancellation);
     }
 

@@ -80,13 +80,13 @@ internal sealed class VersionRow
 
     public string? Folder { get; init; }
 
-    public string? WhyUnservable { get; init; }
+    public string? WhyUnservable { get; set; }
 
-    public string? ArtifactKey { get; init; }
+    public string? ArtifactKey { get; set; }
 
-    public string? ArtifactSha256 { get; init; }
+    public string? ArtifactSha256 { get; set; }
 
-    public long? ArtifactSize { get; init; }
+    public long? ArtifactSize { get; set; }
 
     public string? OriginalKey { get; init; }
 

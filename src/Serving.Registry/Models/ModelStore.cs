@@ -72,6 +72,46 @@ public sealed class ModelStore
             cancellation);
     }
 
+    /// <summary>Gives a version that could not be served its model. One that has a model keeps it.</summary>
+    public async Task<ModelVersion> SetModelAsync(
+        ModelVersion version,
+        ReadOnlyMemory<byte> modelFile,
+        IReadOnlyDictionary<string, string> tags,
+        CancellationToken cancellation = default)
+    {
+        var file = await artifacts.WriteCachedAsync(modelFile, cancellation);
+        return await ReviseUnservableAsync(version, new(file, null, WhyUnservable: null), tags, cancellation);
+    }
+
+    public Task<ModelVersion> SetWhyUnservableAsync(
+        ModelVersion version,
+        string reason,
+        IReadOnlyDictionary<string, string> tags,
+        CancellationToken cancellation = default) =>
+        ReviseUnservableAsync(version, new(null, null, reason), tags, cancellation);
+
+    private Task<ModelVersion> ReviseUnservableAsync(
+        ModelVersion version,
+        Content content,
+        IReadOnlyDictionary<string, string> tags,
+        CancellationToken cancellation) =>
+        database.ReviseAsync(
+            async context =>
+            {
+                var model = await context.GetModelAsync(version.Model, cancellation);
+                var row = model.GetVersion(VersionSelector.ForNumber(version.Number));
+                if (row.ArtifactKey is null)
+                {
+                    var file = content.Artifact;
+                    (row.ArtifactKey, row.ArtifactSha256, row.ArtifactSize) = (file?.Key, file?.Sha256, file?.Size);
+                    (row.WhyUnservable, row.UpdatedAt) = (content.WhyUnservable, Timestamps.Now());
+                    KeyValueRow.Set(row.Tags, tags);
+                }
+
+                return row.ToRecord();
+            },
+            cancellation);
+
     private Task<ModelVersion> AddAsync(
         NewVersion version, Content content, string actor, CancellationToken cancellation) =>
         database.ReviseAsync(

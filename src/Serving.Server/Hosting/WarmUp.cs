@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Routing;
+using Serving.Lifecycle.Mlflow;
 using Serving.Registry;
 using Serving.Server.Bulk;
 using Serving.Server.Routing;
@@ -7,7 +8,8 @@ namespace Serving.Server.Hosting;
 
 /// <summary>
 /// Prepares what scoring does not need, once the server is ready: the other routes, and EF. Together they take a
-/// second or more, for which their first user would otherwise hold a thread of the pool.
+/// second or more, for which their first user would otherwise hold a thread of the pool. Then tries again to import
+/// the versions that an earlier release kept without a model.
 /// </summary>
 internal sealed class WarmUp(Router router, BulkThreads bulk, EndpointDataSource routes, ModelRegistry registry)
     : BackgroundService
@@ -31,7 +33,11 @@ internal sealed class WarmUp(Router router, BulkThreads bulk, EndpointDataSource
         _ = routes.Endpoints;
         try
         {
-            await registry.Models.ListAsync(stopping);
+            var keptVersions = new KeptVersions(registry);
+            foreach (var version in (await registry.Models.ListAsync(stopping)).SelectMany(model => model.Versions))
+            {
+                await keptVersions.ImportAgainAsync(version, stopping);
+            }
         }
         catch (RegistryException)
         {

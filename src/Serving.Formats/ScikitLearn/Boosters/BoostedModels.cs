@@ -23,6 +23,7 @@ internal static class BoostedModels
     {
         conversion.NoteInexactSplits(table);
         var predictions = Predict(conversion, model, table, out var margins);
+        WarnOfFloats(conversion, SavedBooster.Import(model, conversion.Context).Model, table);
         if (model.Class is "Booster" or "LGBMModel")
         {
             return predictions;
@@ -38,6 +39,17 @@ internal static class BoostedModels
         var shares = isEntropy ? Vectors.WithComplement(predictions[0].Value) : predictions[0].Probabilities;
         var prediction = Prediction.MostProbable(model.Items("_classes"), shares ?? throw OtherTask(model));
         return [prediction with { Decision = model.Has("_fitted_with_feature_names") ? margins : null }];
+    }
+
+    private static void WarnOfFloats(Conversion conversion, Model booster, Table table)
+    {
+        var suspects = FloatEvidence.Inputs(booster).Select(name => table.Features[booster.Schema.IndexOf(name)]);
+        var names = suspects.Where(each => each is { IsRaw: true, IsFloat: false })
+            .Select(each => each.Input!.Name).ToList();
+        if (names.Count > 0 && conversion.Context.DeclaredTypes is null)
+        {
+            conversion.Warnings.Add(FloatEvidence.Warning(names));
+        }
     }
 
     private static InvalidModelException OtherTask(Estimator model) => model.Unsupported(

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text.Json;
 using Serving.Tables.Records;
 
@@ -31,16 +30,9 @@ public sealed class WrittenFileTests
     [Fact]
     public async Task EveryEncodingOfEveryWriterHasItsValues()
     {
-        var python = Environment.GetEnvironmentVariable("SERVING_PYTHON");
-        Assert.SkipWhen(
-            string.IsNullOrEmpty(python), "SERVING_PYTHON names no Python with pyarrow, DuckDB, Polars and PySpark.");
         using var temporary = new TemporaryFolder();
         var folder = temporary.PathOf("files");
-        var start = new ProcessStartInfo(python, [$"{Folder}/write_files.py", folder]) { RedirectStandardError = true };
-        using var script = Process.Start(start)!;
-        var errors = await script.StandardError.ReadToEndAsync();
-        await script.WaitForExitAsync();
-        Assert.True(script.ExitCode == 0, errors);
+        await LivePython.RunAsync("tests/Serving.Tables.Tests/Parquet/write_files.py", folder);
 
         var (paths, cells) = (Directory.GetFiles(folder, "*.parquet"), CellsIn(folder));
         var writers = paths.Select(path => Path.GetFileName(path).Split('-')[0]).Distinct().Order();

@@ -57,7 +57,8 @@ public static class Limits
     public static IReadOnlyList<Limit> All { get; } =
     [
         RequestBytes, RequestRows, ExplainedRows, BatchValues, Columns, JsonDepth, XmlDepth, UnpackedBytes,
-        ArchiveEntries, ModelNodes, PickleValues, FilterLength, ArtifactBytes, Requests, LargeRequests, BytesInFlight, TrainingBytes,
+        ArchiveEntries, ModelNodes, PickleValues, FilterLength, ArtifactBytes, Requests, LargeRequests, BytesInFlight,
+        TrainingBytes,
     ];
 
     /// <summary>Reads every variable, so that a mistake in one is reported at the start.</summary>

@@ -12,10 +12,14 @@ TREES = {"max_depth": Any(2, 5, None), "min_samples_leaf": Any(1, 4)}
 FOREST = TREES | {"n_estimators": Any(1, 6), "max_features": Any(1.0, "sqrt")}
 BAGGING = {"n_estimators": 4, "max_features": Any(1.0, 0.7), "bootstrap_features": YES_NO, "max_samples": Any(1.0, 0.2)}
 NETWORK = {
-    "hidden_layer_sizes": Any((5,), (6, 3), ()), "activation": Any("relu", "tanh", "logistic", "identity"), "max_iter": 8,
+    "hidden_layer_sizes": Any((5,), (6, 3), ()), "activation": Any("relu", "tanh", "logistic", "identity"),
+    "max_iter": 8,
 }
 XGBOOST = {"n_estimators": 5, "max_depth": 3, "n_jobs": 1, "missing": Any(np.nan, np.nan, 0.0, 2.0)}
-LIGHTGBM = {"n_estimators": 6, "min_child_samples": 5, "verbose": -1, "n_jobs": 1, "zero_as_missing": Any(False, False, True)}
+SEARCHES = ["GridSearchCV", "RandomizedSearchCV", "HalvingGridSearchCV", "HalvingRandomSearchCV"]
+LIGHTGBM = {
+    "n_estimators": 6, "min_child_samples": 5, "verbose": -1, "n_jobs": 1, "zero_as_missing": Any(False, False, True),
+}
 CATBOOST = {"iterations": 6, "depth": 3, "verbose": 0, "thread_count": 1, "allow_writing_files": False}
 
 SCALERS = {
@@ -34,13 +38,17 @@ NUMBER_STEPS = SCALERS | {
     },
     "PolynomialFeatures": {"degree": Any(2, 3, (2, 2)), "interaction_only": YES_NO, "include_bias": YES_NO},
     "SplineTransformer": {
-        "n_knots": Any(3, 5), "degree": Any(1, 2, 3), "knots": Any("uniform", "uniform", "quantile"), "include_bias": YES_NO,
-        "extrapolation": Any("error", "constant", "linear", "continue", "periodic"), "handle_missing": Any("error", "zeros"),
+        "n_knots": Any(3, 5), "degree": Any(1, 2, 3), "knots": Any("uniform", "uniform", "quantile"),
+        "include_bias": YES_NO,
+        "extrapolation": Any("error", "constant", "linear", "continue", "periodic"),
+        "handle_missing": Any("error", "zeros"),
     },
     "PCA": {"n_components": Any(1, 2), "whiten": YES_NO},
     "TruncatedSVD": {"n_components": Any(1, 2)},
     "FunctionTransformer": {
-        "func": Any(None, np.log1p, np.log1p, np.sqrt, np.abs, np.square, np.tanh, np.sign, np.floor, np.cbrt, np.log10),
+        "func": Any(
+            None, np.log1p, np.log1p, np.sqrt, np.abs, np.square, np.tanh, np.sign, np.floor, np.cbrt, np.log10,
+        ),
         "validate": Any(False, False, True),
     },
 }
@@ -55,12 +63,15 @@ ENCODERS = {
 CLASSIFIERS = {
     "DecisionTreeClassifier ExtraTreeClassifier": TREES | {"class_weight": Any(None, "balanced")},
     "RandomForestClassifier ExtraTreesClassifier": FOREST | {"class_weight": Any(None, "balanced")},
-    "GradientBoostingClassifier": {"n_estimators": 5, "loss": Any("log_loss", "exponential"), "init": Any(None, "zero")},
+    "GradientBoostingClassifier": {
+        "n_estimators": 5, "loss": Any("log_loss", "exponential"), "init": Any(None, "zero"),
+    },
     "HistGradientBoostingClassifier": {"max_iter": 5, "min_samples_leaf": 5, "max_bins": Any(255, 20)},
     "AdaBoostClassifier": {"n_estimators": 6, "algorithm": Any("SAMME", "SAMME.R")},
     "BaggingClassifier": BAGGING,
     "LogisticRegression": {
-        "solver": Any("lbfgs", "liblinear", "newton-cholesky"), "multi_class": Any("auto", "auto", "ovr", "multinomial"),
+        "solver": Any("lbfgs", "liblinear", "newton-cholesky"),
+        "multi_class": Any("auto", "auto", "ovr", "multinomial"),
         "fit_intercept": YES_NO, "max_iter": 20,
     },
     "LogisticRegressionCV": {"Cs": 2, "cv": 2, "max_iter": 20},
@@ -75,7 +86,9 @@ CLASSIFIERS = {
     "CatBoostClassifier": CATBOOST,
 }
 REGRESSORS = {
-    "DecisionTreeRegressor ExtraTreeRegressor": TREES | {"criterion": Any("squared_error", "absolute_error", "poisson")},
+    "DecisionTreeRegressor ExtraTreeRegressor": TREES | {
+        "criterion": Any("squared_error", "absolute_error", "poisson"),
+    },
     "RandomForestRegressor ExtraTreesRegressor": FOREST,
     "GradientBoostingRegressor": {
         "n_estimators": 5, "loss": Any("squared_error", "huber", "quantile"), "init": Any(None, None, "zero"),
@@ -108,11 +121,14 @@ def chain(steps):
 def numbers(draws):
     steps = [draws.make_one(NUMBER_STEPS) for _ in range(draws.one(0, 1, 1, 2))]
     imputer = draws.make(
-        "SimpleImputer", strategy=Any("mean", "median", "most_frequent", "constant"), add_indicator=Any(False, False, True),
+        "SimpleImputer", strategy=Any("mean", "median", "most_frequent", "constant"),
+        add_indicator=Any(False, False, True),
         missing_values=Any(*[np.nan] * 7, 2.0), keep_empty_features=YES_NO)
     first = chain([imputer] * draws.chance(0.8) + steps)
     if draws.chance(0.15):
-        other = draws.one(draws.make("MissingIndicator", features=Any("all", "missing-only"), error_on_new=YES_NO), "drop")
+        other = draws.one(
+            draws.make("MissingIndicator", features=Any("all", "missing-only"), error_on_new=YES_NO), "drop",
+        )
         return draws.make("FeatureUnion", [("a", first), ("b", other)], transformer_weights=Any(None, {"a": 0.5}))
     return first
 
@@ -153,7 +169,9 @@ def selector(draws, classifies):
         "SelectPercentile": {"score_func": test, "percentile": Any(30, 50, 75)},
         "SelectFpr SelectFdr SelectFwe": {"score_func": test, "alpha": 0.5},
         "GenericUnivariateSelect": {"score_func": test, "mode": Any("k_best", "percentile"), "param": 3},
-        "SelectFromModel": {"estimator": model, "threshold": Any(None, "median", "0.5*mean"), "max_features": Any(None, 3)},
+        "SelectFromModel": {
+            "estimator": model, "threshold": Any(None, "median", "0.5*mean"), "max_features": Any(None, 3),
+        },
         "RFE RFECV SequentialFeatureSelector": {"estimator": model, "step": 0.5, "cv": 2, "n_features_to_select": 2},
         "LinearDiscriminantAnalysis": {},
     })
@@ -178,7 +196,7 @@ def predictor(draws, classifies, depth=0):
                            stack_method=Any("auto", "auto", "predict")),
         lambda: draws.make(f"Bagging{kind}", inner(), **BAGGING),
         lambda: draws.make(f"AdaBoost{kind}", inner(), n_estimators=3, algorithm=Any("SAMME", "SAMME.R")),
-        lambda: draws.make(draws.one("GridSearchCV", "RandomizedSearchCV", "HalvingGridSearchCV", "HalvingRandomSearchCV"),
+        lambda: draws.make(draws.choice(SEARCHES),
                            chain([inner()]), {"verbose": [False]}, cv=2),
     ]
     return draws.choice(wrappers + (classifier_wrappers if classifies else regressor_wrappers)(draws, inner))()
@@ -208,7 +226,9 @@ def last_step(draws, task):
     if task == "anomalies":
         return draws.make("IsolationForest", n_estimators=5, max_features=Any(1.0, 0.6), contamination=Any("auto", 0.2))
     if task in ("labels", "values") and draws.chance(0.5):
-        return draws.make("MultiOutputClassifier" if classifies else "MultiOutputRegressor", predictor(draws, classifies))
+        return draws.make(
+            "MultiOutputClassifier" if classifies else "MultiOutputRegressor", predictor(draws, classifies),
+        )
     if task == "labels":
         return draws.make_one({name: CLASSIFIERS[name] for name in CLASSIFIERS if "Tree" in name or "MLP" in name})
     return predictor(draws, classifies)

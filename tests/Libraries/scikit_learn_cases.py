@@ -20,6 +20,7 @@ from draws import CLASSES, Draws
 
 TRAINING_ROWS, SCORED_ROWS = 240, 24
 NUMBERS = ["height", "income", "rate", "visits"]
+LABELS = [[0, 1], [0, 1], ["no", "yes"], [False, True], [0, 1, 2], ["a", "b", "c"], [-1.0, 2.0, 5.0, 9.0]]
 
 
 def make_table(random, gaps):
@@ -42,7 +43,7 @@ def make_table(random, gaps):
 
 def make_target(draws, task, signal, other):
     if task == "classes":
-        labels = draws.one([0, 1], [0, 1], ["no", "yes"], [False, True], [0, 1, 2], ["a", "b", "c"], [-1.0, 2.0, 5.0, 9.0])
+        labels = draws.choice(LABELS)
         return np.array(labels)[np.digitize(signal, np.quantile(signal, [0.45, 0.7, 0.9][:len(labels) - 1]))]
     if task == "labels":
         return np.c_[signal > np.median(signal), other > 0].astype(int)
@@ -170,7 +171,8 @@ def try_case(draws, root, name):
 
     # These add in 32 bits, in an order that depends on the processor.
     in_floats = flags or "init=Ridge" in shown or any(used.startswith("XGB") for used in draws.used)
-    write_case(folder, rows[NUMBERS] if is_array else rows, scores, 2e-4 if in_floats else 1e-7, flags=flags, note=shown)
+    tolerance = 2e-4 if in_floats else 1e-7
+    write_case(folder, rows[NUMBERS] if is_array else rows, scores, tolerance, flags=flags, note=shown)
     return True
 
 

@@ -2,6 +2,7 @@ using System.Text;
 using Serving.Formats.Tests.CatBoost;
 using Serving.Formats.Tests.Onnx;
 using Serving.Formats.Tests.Pmml;
+using Serving.Formats.Tests.ScikitLearn;
 using Serving.Formats.Tests.Spark;
 using Serving.Formats.Tests.XGBoost;
 using Serving.Inference;
@@ -33,7 +34,7 @@ public sealed class ImporterFuzzTests
 
     private static readonly Mutation InFolder = Mutations.InZip(name => Path.GetExtension(name) switch
     {
-        ".parquet" or ".ubj" => Mutations.Bytes,
+        ".parquet" or ".ubj" or ".npy" => Mutations.Bytes,
         ".onnx" => ProtobufMutation.Apply,
         _ => JsonMutation.Apply,
     });
@@ -56,6 +57,21 @@ public sealed class ImporterFuzzTests
     [Fact]
     public void CatBoost() =>
         Fuzz(400, CatBoostSamples.Overwrite, [.. CatBoostSamples.Names.Select(CatBoostSamples.Read)]);
+
+    [Fact]
+    public void Pickles() =>
+        Fuzz(400, ScikitLearnSamples.Overwrite, [.. ScikitLearnSamples.Cases.Select(ScikitLearnSamples.Case)]);
+
+    [Fact]
+    public void Joblib() => Fuzz(
+        200,
+        ScikitLearnSamples.Overwrite,
+        ScikitLearnSamples.Read("saved/joblib-plain"),
+        ScikitLearnSamples.Read("saved/joblib-lz4"),
+        ScikitLearnSamples.Read("saved/joblib-zlib"));
+
+    [Fact]
+    public void Skops() => Fuzz(100, InFolder, ScikitLearnSamples.Read("saved/skops"));
 
     [Fact]
     public void Onnx() => Fuzz(300, ProtobufMutation.Apply, new FileTests().Pipeline());

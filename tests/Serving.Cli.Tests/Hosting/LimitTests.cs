@@ -38,6 +38,7 @@ public sealed class LimitTests(LimitTests.CappedServer capped) : IClassFixture<L
         ["a model's files"] = (Limits.ArchiveEntries, Upload, () => Zip(entries: 100_001, bytes: 0)),
         ["data in a zip"] =
             (Limits.ArchiveEntries, "/admin/models/wide/versions/1/reference", () => Zip(entries: 100_001, bytes: 0)),
+        ["a pickle's values"] = (Limits.PickleValues, Upload, () => [0x80, 4, .. Text("", "]", 10_000_000, ".")]),
         ["tree nodes"] = (Limits.ModelNodes, Upload, () => Encoding.UTF8.GetBytes(new LightGbmSample().Text)),
         ["a filter"] = (Limits.FilterLength, "/api/2.0/mlflow/runs/search", () =>
             Text("{\"experiment_ids\":[\"0\"],\"filter\":\"", "a", 10_000_000, "\"}")),

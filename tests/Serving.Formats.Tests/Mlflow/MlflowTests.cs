@@ -45,8 +45,7 @@ public sealed class MlflowTests
         Assert.Throws<InvalidModelException>(() => Import(Unnamed, """[{"name": "a", "type": "long"}]""")).Message);
 
     [Theory]
-    [InlineData("sklearn:\n    pickled_model: model.pkl", "skl2onnx")]
-    [InlineData("lightgbm:\n    data: model.pkl", "booster_.save_model")]
+    [InlineData("sklearn:\n    pickled_model: model.pkl", "The Python model is damaged")]
     [InlineData("keras:\n    data: data", "the flavours 'keras'")]
     [InlineData("lightgbm:\n    data: ../model.lgb", "lacks its file")]
     [InlineData("lightgbm: [", "damaged")]

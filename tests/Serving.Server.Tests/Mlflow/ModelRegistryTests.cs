@@ -7,7 +7,7 @@ namespace Serving.Server.Tests.Mlflow;
 
 public sealed class ModelRegistryTests
 {
-    private const string Pickled = "flavors:\n  sklearn:\n    pickled_model: model.pkl\n";
+    private const string Keras = "flavors:\n  keras:\n    data: model.json\n";
 
     [Fact]
     public async Task ALoggedModelIsServedOnPromotionAndKeepsItsContent()
@@ -72,16 +72,16 @@ public sealed class ModelRegistryTests
         var mlflow = new MlflowClient(host);
         await mlflow.CallAsync("registered-models/alias", new { name = "price", alias = "best", version = 1 });
 
-        var version = await mlflow.RegisterAsync($"runs:/{await mlflow.LogModelAsync(Pickled, "pickle")}/model");
+        var version = await mlflow.RegisterAsync($"runs:/{await mlflow.LogModelAsync(Keras, "layers")}/model");
 
-        Assert.Contains("flavours 'sklearn'", (string?)version["status_message"]);
-        Assert.Equal("pickle", (await mlflow.DownloadAsync($"{await mlflow.LocateAsync(2)}/model.json")).Text);
+        Assert.Contains("flavours 'keras'", (string?)version["status_message"]);
+        Assert.Equal("layers", (await mlflow.DownloadAsync($"{await mlflow.LocateAsync(2)}/model.json")).Text);
         AssertError(await mlflow.TransitionAsync(2, "Production"), 400, "INVALID_STATE", "from version 1");
         (await host.PromoteAsync(2)).AssertProblem(409, "from version 1");
         var alias = new { name = "price", alias = "best", version = 2 };
         AssertError(await mlflow.TryAsync("registered-models/alias", alias), 400, "INVALID_STATE", "from version 1");
         Assert.Equal(200, (int)(await mlflow.TransitionAsync(2, "Staging")).Status);
-        (await host.PriceAsync("?stage=Staging")).AssertProblem(409, "flavours 'sklearn'");
+        (await host.PriceAsync("?stage=Staging")).AssertProblem(409, "flavours 'keras'");
         Assert.Equal(1, (await host.PriceAsync()).Version);
         Assert.Empty(host.Log.Lines);
     }

@@ -17,11 +17,15 @@ internal static class Scores
     /// <summary>Also requires every engine to give the plain evaluator's bits.</summary>
     public static ScoredRow[] Of(Model model, string csv)
     {
-        model = ModelFile.Read(ModelFile.Write(model));
-        using var batch = new Batch(model.Schema);
-        CsvBatchReader.ReadAll(new MemoryStream(Encoding.UTF8.GetBytes(csv)), batch);
-        using var predictions = OfEveryEngine(model, batch);
-        return [.. Enumerable.Range(0, batch.RowCount).Select(row => RowOf(predictions, row))];
+        using var predictions = Predict(model, csv);
+        return [.. Enumerable.Range(0, predictions.RowCount).Select(row => RowOf(predictions, row))];
+    }
+
+    /// <summary>Every column of results for the first row, in which a label is its index.</summary>
+    public static double[] Row(Model model, string csv)
+    {
+        using var predictions = Predict(model, csv);
+        return [.. predictions.Outputs.Columns.Select(column => predictions[column][0])];
     }
 
     public static Predictions OfEveryEngine(Model model, Batch batch)
@@ -37,6 +41,14 @@ internal static class Scores
     }
 
     public static double[] Values(Model model, string csv) => [.. Of(model, csv).Select(row => row.Value)];
+
+    private static Predictions Predict(Model model, string csv)
+    {
+        model = ModelFile.Read(ModelFile.Write(model));
+        using var batch = new Batch(model.Schema);
+        CsvBatchReader.ReadAll(new MemoryStream(Encoding.UTF8.GetBytes(csv)), batch);
+        return OfEveryEngine(model, batch);
+    }
 
     private static ScoredRow RowOf(Predictions predictions, int row)
     {

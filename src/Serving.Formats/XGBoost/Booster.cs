@@ -19,6 +19,7 @@ internal sealed record Booster
     /// <summary>0 or 1 unless the objective is multiclass.</summary>
     public required int ClassCount { get; init; }
 
+    /// <summary>The number of targets, labels or quantiles; 0 before 1.6.</summary>
     public required int TargetCount { get; init; }
 
     public Dictionary<string, string> Attributes { get; init; } = [];
@@ -46,7 +47,7 @@ internal sealed record Booster
     /// <summary>For gblinear: each feature's weight for each output, and then the biases.</summary>
     public float[]? LinearWeights { get; init; }
 
-    public int OutputCount => Math.Max(1, ClassCount);
+    public int OutputCount => Math.Max(1, Math.Max(ClassCount, TargetCount));
 
     public static InvalidModelException Unknown(string kind) =>
         new($"The XGBoost booster {UserText.Quote(kind)} is not supported. Use gbtree, dart or gblinear.");

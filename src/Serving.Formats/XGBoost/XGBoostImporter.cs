@@ -19,7 +19,7 @@ internal static class XGBoostImporter
 
     // Checked before anything is allocated for each of them.
     private const int MostFeatures = 1_000_000;
-    private const int MostClasses = 100_000;
+    private const int MostOutputs = 100_000;
 
     // Features that have no name and no split take no room in the file, but each takes memory in the model.
     private const long MostFeaturesForAByte = 100;
@@ -47,11 +47,15 @@ internal static class XGBoostImporter
                 Notes = [.. notes],
                 Assumptions = settings.Missing is null ? [MissingAssumption] : [],
                 OpenFlags = [ImportFlag.Missing],
-                Reply = loadedAs == PythonClass.Classifier
-                    ? MlflowReply.Default
-                    : new XGBoostObjective(booster).BoosterReply(model.Output),
+                Reply = ReplyOf(booster, model, loadedAs),
             };
         });
+
+    // XGBClassifier gives several labels as real numbers.
+    private static MlflowReply ReplyOf(Booster booster, Model model, PythonClass? loadedAs) =>
+        loadedAs != PythonClass.Classifier ? new XGBoostObjective(booster).BoosterReply(model.Output)
+        : model.Outputs.AreSeveral ? MlflowReply.Of(ResultKind.ClassIndex)
+        : MlflowReply.Default;
 
     private static (Booster Booster, string Encoding) Read(byte[] content)
     {
@@ -63,8 +67,8 @@ internal static class XGBoostImporter
             _ => (JsonBoosterReader.Read(PythonJson.Parse(Json(content))), "JSON"),
         };
         Damage.Unless(
-            booster.ClassCount <= content.Length && booster.FeatureCount <= MostFeaturesForAByte * content.Length,
-            "It claims far more classes or features than it describes.");
+            booster.OutputCount <= content.Length && booster.FeatureCount <= MostFeaturesForAByte * content.Length,
+            "It claims far more classes, targets or features than it describes.");
         return (booster, encoding);
     }
 
@@ -84,22 +88,15 @@ internal static class XGBoostImporter
         var margins = booster.LinearWeights is { } weights
             ? AddLinear(builder, columns, weights, objective.BaseMargins())
             : new XGBoostTrees(booster, builder, columns).Add(objective.BaseMargins(), notes);
-        var output = objective.AddOutput(builder, margins, settings);
-        if (loadedAs == PythonClass.Classifier && output is { IsClassifier: false, Prediction: { } value })
-        {
-            // XGBClassifier compares whatever its objective gives with a half, even a raw margin.
-            var isPositive = builder.Apply(Operation.Less, builder.Constant(0.5), value);
-            output = ModelOutput.Classification(ClassIndices.Labels(2), []) with { Prediction = isPositive };
-        }
-
-        return builder.Build(output);
+        return builder.Build(objective.AddOutputs(builder, margins, settings, loadedAs));
     }
 
     private static void RequireSupported(Booster booster, XGBoostObjective objective)
     {
         Damage.Unless(
-            booster.FeatureCount is > 0 and <= MostFeatures && booster.ClassCount is >= 0 and <= MostClasses,
-            $"It must have 1 to {MostFeatures} features and at most {MostClasses} classes.");
+            booster.FeatureCount is > 0 and <= MostFeatures
+            && booster.ClassCount >= 0 && booster.OutputCount <= MostOutputs,
+            $"It must have 1 to {MostFeatures} features and at most {MostOutputs} classes or targets.");
         Damage.Unless(
             booster.FeatureNames.Length == 0 || booster.FeatureNames.Length == booster.FeatureCount,
             "It has another number of feature names than of features.");
@@ -113,12 +110,12 @@ internal static class XGBoostImporter
             refusals.Add($"num_class {booster.ClassCount} with the objective {booster.Objective}");
         }
 
-        if (booster.TargetCount > 1)
+        if (booster.TargetCount > 1 && booster.ClassCount > 1)
         {
-            refusals.Add($"{booster.TargetCount} targets or quantiles at once");
+            refusals.Add($"{booster.TargetCount} targets with {booster.ClassCount} classes each");
         }
 
-        refusals.ThrowIfAny("Train one model for each target, with a built-in objective.");
+        refusals.ThrowIfAny("Train it with one of XGBoost's own objectives, and save it again.");
     }
 
     private static InputField FieldOf(Booster booster, int index)

@@ -34,38 +34,42 @@ internal sealed class XGBoostObjective(Booster booster)
         _ => Kind.Unknown,
     };
 
+    private bool SortsOutputs => booster.Objective == "reg:quantileerror" && booster.Version >= new Version(3, 4);
+
+    private bool AccumulatesOutputs => booster.Objective == "reg:expectileerror";
+
     public ImmutableArray<double> BaseMargins()
     {
         var scores = booster.BaseScores;
         Damage.Unless(scores.Length == 1 || scores.Length == booster.OutputCount, "base_score has the wrong length.");
+        float ScoreOf(int output) => scores[output % scores.Length];
         ImmutableArray<double> margins =
-            [.. Enumerable.Range(0, booster.OutputCount).Select(output => ToMargin(scores[output % scores.Length]))];
+        [
+            .. Enumerable.Range(0, booster.OutputCount).Select(output => AccumulatesOutputs && output > 0
+                ? OrderedOutputs.MarginOfGap(ScoreOf(output) - ScoreOf(output - 1))
+                : ToMargin(ScoreOf(output))),
+        ];
         Damage.Unless(margins.All(double.IsFinite), "base_score is outside the objective's range.");
         return margins;
     }
 
-    public ModelOutput AddOutput(ModelBuilder builder, ImmutableArray<int> margins, ScikitLearnSettings settings)
+    /// <summary>One output for all the classes, or else one for each margin.</summary>
+    public ModelOutputs AddOutputs(
+        ModelBuilder builder, ImmutableArray<int> margins, ScikitLearnSettings settings, PythonClass? loadedAs)
     {
-        var labels = settings.Classes.Length == Math.Max(2, margins.Length)
-            ? settings.Classes
-            : ClassIndices.Labels(Math.Max(2, margins.Length));
-        switch (Function)
+        var classCount = IsMulticlass ? margins.Length : 2;
+        var labels = settings.Classes.Length == classCount ? settings.Classes : ClassIndices.Labels(classCount);
+        if (IsMulticlass)
         {
-            case Kind.Softmax:
-                return ModelOutput.Classification(labels, builder.Add(new LinkStep(Link.Softmax, margins)));
-            case Kind.Hinge:
-                var isPositive = builder.Apply(Operation.Less, builder.Constant(0), margins[0]);
-                return ModelOutput.Classification(labels, []) with { Prediction = isPositive };
-            case Kind.Logistic:
-                var probability = builder.Add(new LinkStep(Link.Logistic, margins))[0];
-                return settings.IsClassifier ?? booster.Objective == "binary:logistic"
-                    ? ModelOutput.Classification(labels, builder.WithComplement(probability))
-                    : ModelOutput.Regression(probability);
-            case Kind.Exponential:
-                return ModelOutput.Regression(builder.Apply(Operation.Exp, margins[0]));
-            default:
-                return ModelOutput.Regression(margins[0]);
+            return new(ModelOutput.Classification(labels, builder.Add(new LinkStep(Link.Softmax, margins))));
         }
+
+        var values = SortsOutputs ? OrderedOutputs.Sort(builder, margins)
+            : AccumulatesOutputs ? OrderedOutputs.Accumulate(builder, margins)
+            : [.. margins.Select(margin => AddLink(builder, margin))];
+        var isClassifier = GivesClasses(settings, loadedAs);
+        return new(values.Select(value =>
+            isClassifier ? AddClasses(builder, value, labels) : ModelOutput.Regression(value)));
     }
 
     /// <summary>What Booster.predict gives.</summary>
@@ -76,6 +80,31 @@ internal sealed class XGBoostObjective(Booster booster)
         "multi:softmax" or "binary:hinge" => MlflowReply.Of(ResultKind.ClassIndex),
         _ => MlflowReply.Of(ResultKind.Probability, classIndex: 1),
     };
+
+    // A pickled booster does not say which class holds it.
+    private bool GivesClasses(ScikitLearnSettings settings, PythonClass? loadedAs) => loadedAs switch
+    {
+        PythonClass.Classifier => true,
+        PythonClass.Regressor => false,
+        _ => Function == Kind.Hinge
+            || (Function == Kind.Logistic && (settings.IsClassifier ?? booster.Objective == "binary:logistic")),
+    };
+
+    private int AddLink(ModelBuilder builder, int margin) => Function switch
+    {
+        Kind.Hinge => builder.Apply(Operation.Less, builder.Constant(0), margin),
+        Kind.Logistic => builder.Add(new LinkStep(Link.Logistic, [margin]))[0],
+        Kind.Exponential => builder.Apply(Operation.Exp, margin),
+        _ => margin,
+    };
+
+    // XGBClassifier compares whatever its objective gives with a half, even a raw margin.
+    private ModelOutput AddClasses(ModelBuilder builder, int value, string[] labels) => Function == Kind.Logistic
+        ? ModelOutput.Classification(labels, builder.WithComplement(value))
+        : ModelOutput.Classification(labels, []) with
+        {
+            Prediction = Function == Kind.Hinge ? value : builder.Apply(Operation.Less, builder.Constant(0.5), value),
+        };
 
     // In floats, as XGBoost does it. Before 1.0 the file held the margin itself, and until 1.3 logitraw's base
     // score was a probability.

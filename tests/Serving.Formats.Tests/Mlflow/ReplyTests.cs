@@ -15,7 +15,7 @@ public sealed class ReplyTests
     [Theory]
     [InlineData(Booster, "binary:logistic", 0, ResultKind.Probability)]
     [InlineData(null, "binary:logistic", 0, ResultKind.Probability)]
-    [InlineData(Regressor, "binary:logistic", 0, ResultKind.Probability)]
+    [InlineData(Regressor, "binary:logistic", 0, ResultKind.Prediction)]
     [InlineData(Booster, "binary:hinge", 0, ResultKind.ClassIndex)]
     [InlineData(Booster, "multi:softmax", 3, ResultKind.ClassIndex)]
     [InlineData(Booster, "multi:softprob", 2, ResultKind.Probabilities)]

@@ -14,6 +14,10 @@ internal sealed record XGBoostSample
 
     public int Classes { get; init; }
 
+    public int Targets { get; init; } = 1;
+
+    public int[] Release { get; init; } = [2, 1, 0];
+
     public int Trees { get; init; } = 1;
 
     public float Threshold { get; init; } = 0.1f;
@@ -43,14 +47,16 @@ internal sealed record XGBoostSample
         byte[] tree = [.. Words(37, 1, 3), .. Words(15, nodes), .. Words(12)];
         return
         [
-            .. majorVersion > 0 ? "binf"u8 : [], .. Words(34, baseScore, 1, Classes, 1, 0, majorVersion),
+            .. majorVersion > 0 ? "binf"u8 : [],
+            .. Words(34, baseScore, 1, Classes, 1, 0, majorVersion, 0, Targets),
             .. Text(Objective), .. Text("gbtree"), .. Words(40, Trees, 1),
             .. Enumerable.Repeat(tree, Trees).SelectMany(bytes => bytes), .. Words(Trees, [.. Outputs()]),
             .. Words(2, Attributes.Count), .. Attributes.SelectMany(pair => Text(pair.Key).Concat(Text(pair.Value))),
         ];
     }
 
-    private IEnumerable<int> Outputs() => Enumerable.Range(0, Trees).Select(tree => tree % Math.Max(1, Classes));
+    private IEnumerable<int> Outputs() =>
+        Enumerable.Range(0, Trees).Select(tree => tree % Math.Max(Targets, Classes));
 
     private JsonObject Document()
     {
@@ -64,11 +70,17 @@ internal sealed record XGBoostSample
         {
             attributes = Attributes,
             gradient_booster = new { name = "gbtree", model = forest },
-            learner_model_param = new { base_score = BaseScore, num_class = $"{Classes}", num_feature = "1" },
+            learner_model_param = new
+            {
+                base_score = BaseScore,
+                num_class = $"{Classes}",
+                num_feature = "1",
+                num_target = $"{Targets}",
+            },
             objective = new { name = Objective },
         })!;
         Edit(learner);
-        return new JsonObject { ["learner"] = learner, ["version"] = new JsonArray(2, 1, 0) };
+        return new JsonObject { ["learner"] = learner, ["version"] = JsonSerializer.SerializeToNode(Release) };
     }
 
     private JsonNode Stump(int id)

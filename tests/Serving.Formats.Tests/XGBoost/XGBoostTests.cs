@@ -177,11 +177,7 @@ public sealed class XGBoostTests
     [Fact]
     public void WhatIsNotSupportedIsNamedInOneMessage()
     {
-        var sample = Stump with
-        {
-            Objective = "reg:odd",
-            Edit = learner => learner["learner_model_param"]!["num_target"] = "2",
-        };
+        var sample = Stump with { Objective = "reg:odd", Targets = 2, Classes = 3 };
         Assert.Matches("'reg:odd'; 2 targets", Assert.Throws<InvalidModelException>(() => Import(sample)).Message);
     }
 
@@ -233,6 +229,7 @@ public sealed class XGBoostTests
 
     [Theory]
     [InlineData("num_class", "65535")]
+    [InlineData("num_target", "65535")]
     [InlineData("num_feature", "1000000")]
     public void ASmallFileCannotClaimAHugeModel(string parameter, string count)
     {

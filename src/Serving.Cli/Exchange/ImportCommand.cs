@@ -15,7 +15,8 @@ internal sealed class ImportCommand : Subcommand
     private readonly Argument<string> path =
         new("PATH")
         {
-            Description = "A Spark, PMML, XGBoost, LightGBM, CatBoost, ONNX or MLflow model: a file, folder or zip",
+            Description =
+                "A scikit-learn, XGBoost, LightGBM, CatBoost, Spark, PMML, ONNX or MLflow model: a file, folder or zip",
         };
 
     private readonly Option<string> reference =

@@ -15,7 +15,7 @@ export async function listModels({ signal }) {
   const actions = [linkButton('Upload a model', '#/upload'), linkButton('Train a model', '#/train', 'primary')];
   if (models.length === 0) {
     const advice
-      = 'Train one on a table of your own, or upload one from XGBoost, LightGBM, CatBoost, Spark, ONNX or PMML.';
+      = 'Train one on a table of your own, or upload one from scikit-learn, XGBoost, LightGBM, CatBoost and others.';
     return [heading('Models'), empty('No models yet', advice, actions)];
   }
 

@@ -16,7 +16,7 @@ export async function uploadModel({ parameters }) {
   }
 
   const name = await nameField(parameters.get('model'));
-  const formats = 'XGBoost, LightGBM, CatBoost, ONNX or PMML, or a zip of a Spark or MLflow folder.';
+  const formats = 'scikit-learn, XGBoost, LightGBM, CatBoost, ONNX or PMML, or a zip of a Spark or MLflow folder.';
   const zone = dropZone('Drop a model file, or choose one', formats, name.propose);
   const stage = select([['Staging', 'Staging'], ['None', 'None']], 'Staging');
   const [description, positive] = [input({ spellcheck: 'true' }), input()];

@@ -55,6 +55,7 @@ public sealed partial class AccessTests(ServedModels served) : IClassFixture<Ser
         ["GRPC /grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo"] = Role.Predict,
         ["GET /admin/models/{name}/versions"] = Role.Read,
         ["GET /admin/models/{name}/versions/{version}"] = Role.Read,
+        ["GET /admin/models/{name}/file"] = Role.Read,
         ["GET /admin/models/{name}/history"] = Role.Read,
         ["POST /admin/models/{name}/versions"] = Role.Contribute,
         ["POST /admin/models/{name}/versions/{version}/stage"] = Role.Contribute,

@@ -19,7 +19,6 @@ public sealed class Scorer
 
     private readonly (StepKernel Kernel, int FirstOutput)[] kernels;
     private readonly CheckStep[] checks;
-    private readonly int maxThreads;
     private readonly bool takesOnlyNumbers;
     private readonly TaskScheduler scheduler;
     private readonly ConcurrentDictionary<int, Lazy<Explainer>> explainers = [];
@@ -29,7 +28,7 @@ public sealed class Scorer
         options ??= new ScorerOptions();
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.MaxThreads);
         Model = model;
-        maxThreads = options.MaxThreads;
+        MaxThreads = options.MaxThreads;
         scheduler = options.Scheduler;
         takesOnlyNumbers = model.Schema.Fields.All(field => field.Type == InputType.Number);
         kernels = [.. Compile(model, options)];
@@ -41,13 +40,26 @@ public sealed class Scorer
         BlockRows = 1 << int.Log2(rows);
     }
 
+    private Scorer(Scorer other, int maxThreads)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(maxThreads);
+        (Model, kernels, checks, BlockRows) = (other.Model, other.kernels, other.checks, other.BlockRows);
+        (MaxThreads, scheduler, takesOnlyNumbers) = (maxThreads, other.scheduler, other.takesOnlyNumbers);
+    }
+
     public Model Model { get; }
+
+    /// <summary>The most threads that one large batch may use.</summary>
+    public int MaxThreads { get; }
 
     /// <summary>That of a model with one output. See <see cref="ExplainerOf"/>.</summary>
     public Explainer Explainer => ExplainerOf(output: null);
 
     /// <summary>The most rows that a block may have.</summary>
     internal int BlockRows { get; }
+
+    /// <summary>A scorer that shares this one's compiled model, and so takes no time to make.</summary>
+    public Scorer WithMaxThreads(int maxThreads) => new(this, maxThreads);
 
     /// <summary>Built when it is first asked for, which takes a while for a large model.</summary>
     /// <param name="output">The name of the output to explain. A sole output needs none.</param>
@@ -122,7 +134,7 @@ public sealed class Scorer
     {
         var parallel = new ParallelOptions
         {
-            MaxDegreeOfParallelism = maxThreads,
+            MaxDegreeOfParallelism = MaxThreads,
             TaskScheduler = scheduler,
             CancellationToken = cancellation,
         };
@@ -153,7 +165,7 @@ public sealed class Scorer
     private Predictions Score(InputRows inputs, Predictions predictions, CancellationToken cancellation)
     {
         var blocks = (predictions.RowCount + BlockRows - 1) / BlockRows;
-        if (blocks > 1 && maxThreads > 1)
+        if (blocks > 1 && MaxThreads > 1)
         {
             ScoreInParallel(inputs, predictions, blocks, cancellation);
         }

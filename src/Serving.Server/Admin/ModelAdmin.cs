@@ -21,6 +21,7 @@ internal static class ModelAdmin
         model.MapGet("/history", GetHistoryAsync).RequireRole(Role.Read)
             .WithSummary("Lists every change of stage, alias or canary, oldest first");
         model.MapVersionUpload();
+        model.MapVersionDownload();
         model.MapPost("/versions/{version}/stage", PromoteAsync).RequireRole(Role.Contribute)
             .WithSummary("Moves a version to a stage; into or out of Production needs the admin role")
             .DescribeBody<StageRequest>();

@@ -4,7 +4,9 @@ using Microsoft.AspNetCore.Routing;
 using Microsoft.OpenApi;
 using Serving.Formats;
 using Serving.Inference.Schema;
+using Serving.Inference.Scoring;
 using Serving.Lifecycle.Importing;
+using Serving.Lifecycle.Versions;
 using Serving.Registry;
 using Serving.Server.Access;
 using Serving.Server.Bulk;
@@ -17,7 +19,7 @@ namespace Serving.Server.Admin;
 /// <summary>Imports the model in a request's body as a new version.</summary>
 internal static class VersionUpload
 {
-    private static readonly string[] FormFields = ["model", "verify"];
+    private static readonly string[] FormFields = ["model", "verify", "reference"];
 
     public static void MapVersionUpload(this IEndpointRouteBuilder model) => model
         .MapPost("/versions", RegisterAsync)
@@ -54,7 +56,7 @@ internal static class VersionUpload
         caller.RequireRightToChange(stage);
         Names.CheckModel(name);
         var importOptions = ReadOptions(query);
-        var (content, scores) = await ReadContentAsync(context, options.MaxRequestBytes);
+        var (content, scores, typicalRows) = await ReadContentAsync(context, options.MaxRequestBytes);
         var expected = ReadExpected(scores, ReadNumber(query, "tolerance"), options.MaxRequestBytes);
 
         // Importing takes seconds and may use the pool, so it suits neither the pool nor a bulk thread.
@@ -68,6 +70,7 @@ internal static class VersionUpload
         var (loaded, warnings) = await OwnThread.RunAsync(async () =>
         {
             var imported = VerifiedImport.Import(content, importOptions, expected);
+            imported = typicalRows is null ? imported : WithReference(imported, typicalRows, options, context);
             var version = await importer.RegisterAsync(details, imported, content, caller.Name, context.RequestAborted);
             return (version, imported.Warnings);
         });
@@ -76,19 +79,29 @@ internal static class VersionUpload
         return TypedResults.Created($"/admin/models/{name}/versions/{loaded.Version.Number}", reply);
     }
 
-    private static async Task<(byte[] Model, byte[]? Scores)> ReadContentAsync(HttpContext context, int maxBytes)
+    private static ImportedModel WithReference(
+        ImportedModel imported, byte[] rows, ServerOptions options, HttpContext context)
+    {
+        var reading = new TableOptions { MaxBytes = options.MaxRequestBytes };
+        using var reader = BatchReader.Open(new MemoryStream(rows), imported.Model.Schema, reading);
+        var (reference, warnings) = ReferenceData.Read(reader, new Scorer(imported.Model), context.RequestAborted);
+        return imported with { Model = imported.Model.With(reference), Warnings = [.. imported.Warnings, .. warnings] };
+    }
+
+    private static async Task<(byte[] Model, byte[]? Scores, byte[]? Reference)> ReadContentAsync(
+        HttpContext context, int maxBytes)
     {
         if (await MultipartForm.ReadAsync(context, FormFields, maxBytes) is { } parts)
         {
             return parts.TryGetValue("model", out var model)
-                ? (model.Bytes, parts.GetValueOrDefault("verify")?.Bytes)
+                ? (model.Bytes, parts.GetValueOrDefault("verify")?.Bytes, parts.GetValueOrDefault("reference")?.Bytes)
                 : throw RequestException.Invalid("The form lacks the field 'model'. With curl, use -F model=@FILE.");
         }
 
         RequestBody.RefuseMultipart(context.Request.ContentType);
         using var body = new RequestBody();
         await body.ReadAsync(context, maxBytes);
-        return (body.Bytes.ToArray(), null);
+        return (body.Bytes.ToArray(), null, null);
     }
 
     private static ExpectedScores? ReadExpected(byte[]? scores, double? tolerance, int maxBytes) => scores switch

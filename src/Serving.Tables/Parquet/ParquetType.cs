@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Globalization;
 using System.Numerics;
 using System.Text;
 using System.Text.Unicode;
@@ -15,8 +14,7 @@ namespace Serving.Tables.Parquet;
 internal sealed class ParquetType
 {
     private const int MostDecimalBytes = 128;
-    private const int MostScale = 300;
-    private const long NanosecondsPerDay = TimeSpan.TicksPerDay * TimeSpan.NanosecondsPerTick;
+    private const long NanosecondsPerDay = TypedValues.NanosecondsPerDay;
     private const long JulianDayOf1970 = 2_440_588;
 
     private readonly PhysicalType physical;
@@ -81,64 +79,26 @@ internal sealed class ParquetType
         PhysicalType.Int64 => ReadInteger(BinaryPrimitives.ReadInt64LittleEndian(value)),
 
         // Spark's instant: the nanoseconds of the day, and then its Julian day.
-        PhysicalType.Int96 => ReadTime(BinaryPrimitives.ReadInt64LittleEndian(value)
-            + ((Int128)(BinaryPrimitives.ReadInt32LittleEndian(value[8..]) - JulianDayOf1970) * NanosecondsPerDay)),
+        PhysicalType.Int96 => TypedValues.Time(
+            BinaryPrimitives.ReadInt64LittleEndian(value)
+            + ((Int128)(BinaryPrimitives.ReadInt32LittleEndian(value[8..]) - JulianDayOf1970) * NanosecondsPerDay),
+            isUtc),
         _ => ReadBytes(value),
     };
 
-    private Cell ReadInteger(long value) => scale is { } places ? ReadDecimal(value, places)
-        : nanosecondsPerUnit is { } step && isTimeOfDay ? ReadTimeOfDay((Int128)value * step)
-        : nanosecondsPerUnit is { } unit ? ReadTime((Int128)value * unit)
-        : isUnsigned && value < 0 ? ReadDecimal((ulong)value, 0)
+    private Cell ReadInteger(long value) => scale is { } places ? TypedValues.Decimal(value, places)
+        : nanosecondsPerUnit is { } step && isTimeOfDay ? TypedValues.TimeOfDay((Int128)value * step)
+        : nanosecondsPerUnit is { } unit ? TypedValues.Time((Int128)value * unit, isUtc)
+        : isUnsigned && value < 0 ? TypedValues.Decimal((ulong)value, 0)
         : Cell.Of(value);
 
     private Cell ReadBytes(ReadOnlySpan<byte> bytes) => bytes.Length switch
     {
-        <= MostDecimalBytes when scale is { } places => ReadDecimal(new BigInteger(bytes, isBigEndian: true), places),
+        <= MostDecimalBytes when scale is { } places =>
+            TypedValues.Decimal(new BigInteger(bytes, isBigEndian: true), places),
         16 when isUuid => Cell.Of(new Guid(bytes, bigEndian: true).ToString()),
         2 when isHalf => Cell.Of((double)BinaryPrimitives.ReadHalfLittleEndian(bytes)),
         _ when scale is null && !isBinary && Utf8.IsValid(bytes) => Cell.Of(Encoding.UTF8.GetString(bytes)),
         _ => Cell.Unreadable("binary data"),
     };
-
-    // By way of text, which rounds correctly and keeps every digit.
-    private static Cell ReadDecimal(BigInteger unscaled, long scale)
-    {
-        if (scale is < 0 or > MostScale)
-        {
-            return Cell.Unreadable("a decimal with an invalid scale");
-        }
-
-        var places = (int)scale;
-        var digits = BigInteger.Abs(unscaled).ToString(CultureInfo.InvariantCulture).PadLeft(places + 1, '0');
-        var text = places == 0 ? digits : digits.Insert(digits.Length - places, ".");
-        return Cell.OfPlainNumber(unscaled.Sign < 0 ? "-" + text : text)!.Value;
-    }
-
-    private static Cell ReadTimeOfDay(Int128 nanoseconds)
-    {
-        if (nanoseconds < 0 || nanoseconds > NanosecondsPerDay)
-        {
-            return Cell.Unreadable("a time that is out of range");
-        }
-
-        var (ticks, rest) = Math.DivRem((long)nanoseconds, TimeSpan.NanosecondsPerTick);
-        var time = new TimeSpan(ticks);
-        return rest == 0
-            ? Cell.Of(time)
-            : Cell.Of(string.Create(CultureInfo.InvariantCulture, $@"{time:hh\:mm\:ss\.fffffff}{rest:D2}"));
-    }
-
-    private Cell ReadTime(Int128 nanoseconds)
-    {
-        var sinceYearOne = nanoseconds + ((Int128)DateTime.UnixEpoch.Ticks * TimeSpan.NanosecondsPerTick);
-        var (ticks, rest) = Int128.DivRem(sinceYearOne, TimeSpan.NanosecondsPerTick);
-        if (sinceYearOne < 0 || ticks > DateTime.MaxValue.Ticks)
-        {
-            return Cell.Unreadable("a date outside the years 1 to 9999");
-        }
-
-        var time = new DateTime((long)ticks, isUtc ? DateTimeKind.Utc : DateTimeKind.Unspecified);
-        return Cell.Of(time, (long)rest);
-    }
 }

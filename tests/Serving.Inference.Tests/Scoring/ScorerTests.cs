@@ -178,6 +178,18 @@ public sealed class ScorerTests
         Assert.ThrowsAny<OperationCanceledException>(() => scorer.Score(batch, new CancellationToken(canceled: true)));
     }
 
+    [Fact]
+    public void AnotherLimitOfThreadsGivesTheSameScores()
+    {
+        var scorer = new Scorer(EveryStepModel.Build(), new ScorerOptions { MaxThreads = 1 });
+        var wider = scorer.WithMaxThreads(3);
+        using var batch = EveryStepModel.Rows(scorer.Model, 3000);
+        using var expected = scorer.Score(batch);
+        using var actual = wider.Score(batch);
+        Assert.Equal((1, 3), (scorer.MaxThreads, wider.MaxThreads));
+        Assert.Equal(expected.Values.ToArray(), actual.Values.ToArray());
+    }
+
     private static Predictions ScoreOneRow(Model model)
     {
         using var batch = new Batch(model.Schema);

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using Google.Protobuf;
+using Google.Protobuf.Collections;
 using Serving.Inference.Trees;
 using static System.Runtime.InteropServices.ImmutableCollectionsMarshal;
 
@@ -34,20 +35,28 @@ internal static class TreeMessages
 
     private static Stored.Tree ToMessage(Tree tree, Precision precision)
     {
-        var splits = tree.Nodes.Where(node => !node.IsLeaf).Select(node => node.Split).ToList();
+        var splits = tree.Nodes.Where(node => !node.IsLeaf).Select(node => node.Split);
         var categorical = splits.Where(split => split.IsCategorical).ToList();
-        return new Stored.Tree
+        var message = new Stored.Tree
         {
             Kinds = ByteString.CopyFrom([.. tree.Nodes.Select(node => (byte)KindOf(node))]),
-            Weights = { tree.Nodes.Any(node => node.Weight != 0) ? tree.Nodes.Select(node => node.Weight) : [] },
-            Features = { splits.Select(split => split.Feature) },
-            Thresholds = { splits.Where(split => !split.IsCategorical).Select(split => split.Threshold) },
             CategoryCounts = { categorical.Select(split => split.Categories.Length) },
             Categories = { categorical.SelectMany(split => split.Categories) },
             DoubleValues = { precision == Precision.Binary64 ? tree.LeafValues : [] },
             FloatValues = { precision == Precision.Binary32 ? tree.LeafValues.Select(value => (float)value) : [] },
             FirstOutput = tree.FirstOutput,
         };
+        Fill(message.Features, splits.Select(split => split.Feature));
+        Fill(message.Thresholds, splits.Where(split => !split.IsCategorical).Select(split => split.Threshold));
+        Fill(message.Weights, tree.Nodes.Any(node => node.Weight != 0) ? tree.Nodes.Select(node => node.Weight) : []);
+        return message;
+    }
+
+    // Left to grow by doubling, a large forest's fields would take up to four times their size.
+    private static void Fill<T>(RepeatedField<T> field, IEnumerable<T> values)
+    {
+        field.Capacity = values.Count();
+        field.AddRange(values);
     }
 
     private static NodeKind KindOf(TreeNode node) => node.IsLeaf

@@ -10,6 +10,8 @@ public sealed class TreeBuilder
 {
     private readonly List<Draft> drafts = [];
     private readonly List<double> values = [];
+    private readonly List<TreeNode> nodes = [];
+    private readonly List<double> valuesInOrder = [];
     private int leafWidth;
 
     public int AddLeaf(double value, double weight = 0) => AddLeaf([value], weight);
@@ -43,8 +45,9 @@ public sealed class TreeBuilder
     /// <exception cref="InvalidModelException">The nodes do not form a tree.</exception>
     public Tree Build(int root, int firstOutput = 0)
     {
-        var nodes = new List<TreeNode>(drafts.Count);
-        var leafValues = new List<double>(values.Count);
+        nodes.Clear();
+        nodes.EnsureCapacity(drafts.Count);
+        valuesInOrder.Clear();
         var visited = new bool[drafts.Count];
         var pending = new Stack<(int Draft, int? RightOf, int Depth)>([(root, null, 0)]);
         var (leaves, depth) = (0, 0);
@@ -59,7 +62,7 @@ public sealed class TreeBuilder
             nodes.Add(new TreeNode(draft.Split, 0, leaves, draft.Weight));
             if (draft.FirstValue is { } firstValue)
             {
-                leafValues.AddRange(CollectionsMarshal.AsSpan(values).Slice(firstValue, leafWidth));
+                valuesInOrder.AddRange(CollectionsMarshal.AsSpan(values).Slice(firstValue, leafWidth));
                 (leaves, depth) = (leaves + 1, Math.Max(depth, next.Depth));
             }
             else
@@ -69,7 +72,7 @@ public sealed class TreeBuilder
             }
         }
 
-        return new Tree([.. nodes], [.. leafValues], firstOutput, depth);
+        return new Tree([.. nodes], [.. valuesInOrder], firstOutput, depth);
     }
 
     private Draft Visit(int node, bool[] visited)

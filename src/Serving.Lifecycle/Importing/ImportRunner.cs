@@ -1,5 +1,5 @@
 using Serving.Formats;
-using Serving.Inference.Files;
+using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Lifecycle.Versions;
 using Serving.Registry;
@@ -21,16 +21,16 @@ public sealed class ImportRunner(VersionManager versions)
         NewVersion version, ImportedModel imported, byte[]? original, string actor, CancellationToken cancellation) =>
         versions.RegisterAsync(
             version with { Tags = TagsOf(imported, version.Tags), Original = original },
-            FileOf(imported),
+            ModelOf(imported),
             actor,
             cancellation);
 
     /// <summary>A model without a reference for drift takes its input example, if that is large enough.</summary>
-    internal static byte[] FileOf(ImportedModel imported) => ModelFile.Write(
+    internal static Model ModelOf(ImportedModel imported) =>
         imported is { Model.Reference: null, InputExample: { } read }
         && ReferenceData.OfExample(read(), imported.Model) is { } reference
             ? imported.Model.With(reference)
-            : imported.Model);
+            : imported.Model;
 
     internal static Dictionary<string, string> TagsOf(ImportedModel imported, IReadOnlyDictionary<string, string> given)
     {

@@ -1,5 +1,6 @@
 using Serving.Formats;
 using Serving.Inference;
+using Serving.Inference.Files;
 using Serving.Inference.Schema;
 using Serving.Lifecycle.Importing;
 using Serving.Registry;
@@ -36,7 +37,8 @@ public sealed class KeptVersions(ModelRegistry registry)
         {
             var imported = await ImportAsync(files, cancellation);
             var tags = ImportRunner.TagsOf(imported, new Dictionary<string, string>());
-            return await registry.Models.SetModelAsync(version, ImportRunner.FileOf(imported), tags, cancellation);
+            var file = ModelFile.Write(ImportRunner.ModelOf(imported));
+            return await registry.Models.SetModelAsync(version, file, tags, cancellation);
         }
         catch (InvalidModelException error)
         {

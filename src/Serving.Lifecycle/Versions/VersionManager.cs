@@ -18,6 +18,8 @@ namespace Serving.Lifecycle.Versions;
 /// </summary>
 public sealed class VersionManager(ModelRegistry registry)
 {
+    private const int LargeFile = 32 << 20;
+
     private readonly CompatibilityCheck compatibility = new(registry);
     private readonly KeptVersions keptVersions = new(registry);
 
@@ -39,7 +41,8 @@ public sealed class VersionManager(ModelRegistry registry)
             var reference = version.Reference is { } given
                 ? ModelFile.ReadReference(await registry.Artifacts.ReadCachedAsync(given, cancellation))
                 : null;
-            var scorer = await CompileAsync(await registry.Artifacts.ReadCachedAsync(file, cancellation), reference);
+            var content = await registry.Artifacts.ReadCachedAsync(file, cancellation);
+            var scorer = await CompileAsync(() => ModelFile.Read(content), reference);
             return new LoadedVersion(version, scorer, Stopwatch.GetElapsedTime(started));
         }
         catch (Exception error) when (error is RegistryException or InvalidModelException)
@@ -49,11 +52,34 @@ public sealed class VersionManager(ModelRegistry registry)
     }
 
     /// <exception cref="InvalidModelException">The content is not a whole, valid model file.</exception>
-    public async Task<LoadedVersion> RegisterAsync(
-        NewVersion version, ReadOnlyMemory<byte> modelFile, string actor, CancellationToken cancellation = default)
+    public Task<LoadedVersion> RegisterAsync(
+        NewVersion version, ReadOnlyMemory<byte> modelFile, string actor, CancellationToken cancellation = default) =>
+        RegisterAsync(version, modelFile, () => ModelFile.Read(modelFile.Span), actor, cancellation);
+
+    /// <summary>For a model that is in memory already, so that a large one is not held twice.</summary>
+    public Task<LoadedVersion> RegisterAsync(
+        NewVersion version, Model model, string actor, CancellationToken cancellation = default)
+    {
+        var file = ModelFile.Write(model);
+
+        // Writing leaves garbage of twice the file's size, whose room the engines can then take.
+        if (file.Length > LargeFile)
+        {
+            GC.Collect();
+        }
+
+        return RegisterAsync(version, file, () => model, actor, cancellation);
+    }
+
+    private async Task<LoadedVersion> RegisterAsync(
+        NewVersion version,
+        ReadOnlyMemory<byte> modelFile,
+        Func<Model> read,
+        string actor,
+        CancellationToken cancellation)
     {
         var started = Stopwatch.GetTimestamp();
-        var scorer = await CompileAsync(modelFile);
+        var scorer = await CompileAsync(read);
         var loadTime = Stopwatch.GetElapsedTime(started);
         if (version is { Stage: Stage.Production, Force: false })
         {
@@ -137,9 +163,9 @@ public sealed class VersionManager(ModelRegistry registry)
         return version.Artifact is null ? null : await LoadAsync(version, cancellation);
     }
 
-    private Task<Scorer> CompileAsync(ReadOnlyMemory<byte> file, Reference? reference = null) => RunCompilation(() =>
+    private Task<Scorer> CompileAsync(Func<Model> read, Reference? reference = null) => RunCompilation(() =>
     {
-        var model = ModelFile.Read(file.Span);
+        var model = read();
         var scorer = new Scorer(reference is null ? model : model.With(reference), ScorerOptions);
         scorer.WarmUp();
         return scorer;

@@ -1,4 +1,5 @@
 using Serving.Inference.Engines.Ranks;
+using Serving.Inference.Engines.Sweep;
 using Serving.Inference.Scoring;
 using Serving.Inference.Trees;
 
@@ -44,7 +45,7 @@ internal sealed class EngineCosts
             + trees.Sum(tree => OneRowTree + (Math.Max(0, UsualDepth(tree) - topLevels) * oneRowLevel));
         walkedRow = trees.Sum(tree => WalkTree + (UsualDepth(tree) * walkLevel));
         var sweepLeaf = SweepLeaf * (isCached ? 1 : UncachedSweepFactor);
-        tile = (sets * SweepSet) + trees.Sum(tree => SweepTree + (tree.LeafCount * sweepLeaf));
+        tile = (sets * SweepSet) + trees.Sum(tree => SweepTree + (SweepLayout.MostNodesOf(tree) * sweepLeaf));
     }
 
     public double OneRow(int rows) => rows * oneRow;

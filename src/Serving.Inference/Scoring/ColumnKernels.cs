@@ -25,6 +25,43 @@ internal sealed class OneHotKernel(OneHotStep step) : StepKernel
     }
 }
 
+/// <summary>For keys that are small whole numbers, as the indices of categories are.</summary>
+internal sealed class LookupKernel : StepKernel
+{
+    private const int MostGapsForAKey = 4;
+
+    private readonly LookupStep step;
+    private readonly double[] byKey;
+
+    public LookupKernel(LookupStep step)
+    {
+        this.step = step;
+        byKey = new double[(int)step.Keys[^1] + 1];
+        Array.Fill(byKey, step.Otherwise);
+        foreach (var (key, value) in step.Keys.Zip(step.Values))
+        {
+            byKey[(int)key] = value;
+        }
+    }
+
+    public static bool Handles(LookupStep step) =>
+        step.Keys is [>= 0, ..] && step.Keys[^1] < MostGapsForAKey * step.Keys.Length
+        && step.Keys.All(double.IsInteger);
+
+    public override void Run(in Block block, int firstOutput)
+    {
+        var keys = block[step.Inputs[0]];
+        var results = block[firstOutput];
+        for (var row = 0; row < results.Length; row++)
+        {
+            var index = (int)keys[row];
+            results[row] = index == keys[row] && (uint)index < byKey.Length ? byKey[index]
+                : double.IsNaN(keys[row]) ? step.WhenMissing
+                : step.Otherwise;
+        }
+    }
+}
+
 /// <summary>Vectorised across rows, not inputs, so that each row's terms are added in their defined order.</summary>
 internal sealed class LinearKernel(LinearStep step) : StepKernel
 {

@@ -156,6 +156,7 @@ public sealed class Scorer
         ConstantStep constant => new ConstantKernel(constant),
         ExpressionStep expression when ExpressionKernel.Handles(expression) => new ExpressionKernel(expression),
         LinkStep link => new LinkKernel(link),
+        LookupStep lookup when LookupKernel.Handles(lookup) => new LookupKernel(lookup),
         OneHotStep oneHot => new OneHotKernel(oneHot),
         LinearStep linear => new LinearKernel(linear),
         TreeEnsembleStep ensemble => TreeKernel.For(ensemble, options),

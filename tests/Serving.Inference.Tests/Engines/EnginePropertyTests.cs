@@ -50,6 +50,19 @@ public sealed class EnginePropertyTests
 
     [Theory]
     [MemberData(nameof(Engines))]
+    public void LargeTreesWithFewDifferentLeavesGiveTheSameBits(TreeEngineKind engine, VectorWidth width)
+    {
+        foreach (var (seed, different) in new[] { 1, 2, 65, 256, 257 }.Index())
+        {
+            var precision = seed % 2 == 0 ? Precision.Binary32 : Precision.Binary64;
+            var ensemble = new RandomEnsemble(seed, 4, 6, 1500, 2, 0, precision) { DifferentLeaves = different };
+            var scorer = new Scorer(ensemble.BuildModel(), new ScorerOptions { Engine = engine, VectorWidth = width });
+            AssertAgrees(scorer, ensemble, 600);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Engines))]
     public void AFeatureWithMoreThresholdsThanTwoBytesCanRankGivesTheSameBits(TreeEngineKind engine, VectorWidth width)
     {
         var ensemble = new RandomEnsemble(Seed: 5, 1, Trees: 1400, MostLeaves: 200, Outputs: 1, 0, Precision.Binary32);

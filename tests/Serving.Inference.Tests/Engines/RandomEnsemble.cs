@@ -15,6 +15,9 @@ internal sealed record RandomEnsemble(
         double.MaxValue, double.MinValue, -1, 0.5, int.MaxValue, int.MinValue, 4294967296, 1000000001.5,
     ];
 
+    /// <summary>How many different leaves a tree may have.</summary>
+    public int DifferentLeaves { get; init; } = int.MaxValue;
+
     /// <summary>Each output is exposed as a probability, so that every sum is compared.</summary>
     public Model BuildModel()
     {
@@ -69,6 +72,7 @@ internal sealed record RandomEnsemble(
         var leaves = random.Next(3) == 0 ? MostLeaves : random.Next(1, MostLeaves + 1);
         var isLopsided = random.Next(5) == 0;
         var builder = new TreeBuilder();
+        List<double[]> made = [];
         int Grow(int count)
         {
             if (count == 1)
@@ -76,7 +80,8 @@ internal sealed record RandomEnsemble(
                 // Mixed magnitudes, so that adding in another order would change the bits.
                 var values = Enumerable.Range(0, width)
                     .Select(_ => (random.NextDouble() - 0.5) * (1 << random.Next(20)));
-                return builder.AddLeaf([.. values], random.Next(100));
+                made.Add(made.Count < DifferentLeaves ? [.. values] : made[random.Next(made.Count)]);
+                return builder.AddLeaf(made[^1], random.Next(100));
             }
 
             var left = !isLopsided ? random.Next(1, count) : random.Next(2) == 0 ? 1 : count - 1;

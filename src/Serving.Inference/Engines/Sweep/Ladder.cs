@@ -22,9 +22,56 @@ internal readonly unsafe struct Ladder<TSet>
         rungs[1] = default;
     }
 
-    /// <summary>Safe when the sets are those of the nodes' layout.</summary>
+    /// <summary>
+    /// Writes the low byte of each row's leaf number, and for a tree of several strips then the high bytes. Safe when
+    /// the sets are those of the layout, and there are <see cref="LeafPlanes"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public void Build(ReadOnlySpan<SweepNode> nodes, TSet* sets)
+    public void NumberLeaves(SweepLayout layout, SweepTree tree, TSet* sets, TSet* planes)
+    {
+        var strips = layout.Strips.Slice(tree.FirstStrip, tree.StripCount);
+        if (strips.Length == 1)
+        {
+            ToPlanes(layout, strips, sets, planes, BitPlanes.PerByte);
+        }
+        else
+        {
+            ToPlanes(layout, strips, sets, planes, LeafPlanes);
+            BitPlanes.Transpose(planes + BitPlanes.PerByte);
+        }
+
+        BitPlanes.Transpose(planes);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TSet* At(TSet* sets, nuint scaledPlace) =>
+        (TSet*)((byte*)sets + (scaledPlace * (nuint)(sizeof(TSet) / SweepNode.Scale)));
+
+    // Counting up to a row's leaf flips bit b at each multiple of 2^b. A rung goes first to the highest plane that it
+    // flips, and then each plane takes in those above it.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void ToPlanes(SweepLayout layout, ReadOnlySpan<SweepStrip> strips, TSet* sets, TSet* planes, int bits)
+    {
+        Unsafe.InitBlock(planes, 0, (uint)(bits * sizeof(TSet)));
+        fixed (ushort* places = layout.Rungs)
+        {
+            for (var index = 0; index < strips.Length; index++)
+            {
+                var strip = strips[index];
+                Build(layout.Nodes.Slice(strip.FirstNode, strip.NodeCount), sets);
+                Flip(places + strip.FirstPlace, index * SweepLayout.StripLeaves, strip.LeafCount, planes, bits);
+            }
+        }
+
+        var above = default(TSet);
+        for (var plane = planes + bits - 1; plane >= planes; plane--)
+        {
+            *plane = above ^= *plane;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Build(ReadOnlySpan<SweepNode> nodes, TSet* sets)
     {
         var first = rungs;
         var next = first + SweepLayout.FixedRungs;
@@ -36,55 +83,21 @@ internal readonly unsafe struct Ladder<TSet>
         }
     }
 
-    /// <summary>
-    /// Writes the low byte of each row's leaf number, and for a large tree then the high bytes. Safe when there are
-    /// <see cref="LeafPlanes"/>, and the places go on to a multiple of <see cref="SweepLayout.RungStep"/>.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public void NumberLeaves(ReadOnlySpan<ushort> places, TSet* planes)
-    {
-        fixed (ushort* firstPlace = places)
-        {
-            if (places.Length <= LeafTables.ByteLeaves)
-            {
-                ToPlanes(firstPlace, places.Length, planes, BitPlanes.PerByte);
-            }
-            else
-            {
-                ToPlanes(firstPlace, places.Length, planes, LeafPlanes);
-                BitPlanes.Transpose(planes + BitPlanes.PerByte);
-            }
-        }
-
-        BitPlanes.Transpose(planes);
-    }
-
+    // Leaf 0 flips no bit, so its place is that of the empty rung, as are those that pad the last eight.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static TSet* At(TSet* sets, nuint scaledPlace) =>
-        (TSet*)((byte*)sets + (scaledPlace * (nuint)(sizeof(TSet) / SweepNode.Scale)));
-
-    // Counting up to a row's leaf flips bit b at each multiple of 2^b. A rung goes first to the highest plane that it
-    // flips, and then each plane takes in those above it. Leaf 0 flips none, so its place is that of the empty rung.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void ToPlanes(ushort* places, nint count, TSet* planes, int bits)
+    private void Flip(ushort* places, nint firstLeaf, nint count, TSet* planes, int bits)
     {
         var first = rungs;
-        Unsafe.InitBlock(planes, 0, (uint)(bits * sizeof(TSet)));
-        TSet ones = default, twos = default, fours = default;
+        var (ones, twos, fours) = (planes[0], planes[1], planes[2]);
         for (nint leaf = 0; leaf < count; leaf += SweepLayout.RungStep)
         {
             var eight = places + leaf;
             ones ^= *At(first, eight[1]) ^ *At(first, eight[3]) ^ *At(first, eight[5]) ^ *At(first, eight[7]);
             twos ^= *At(first, eight[2]) ^ *At(first, eight[6]);
             fours ^= *At(first, eight[4]);
-            planes[nint.TrailingZeroCount(leaf | (1 << (bits - 1)))] ^= *At(first, eight[0]);
+            planes[nint.TrailingZeroCount((firstLeaf + leaf) | (1 << (bits - 1)))] ^= *At(first, eight[0]);
         }
 
         (planes[0], planes[1], planes[2]) = (ones, twos, fours);
-        var above = default(TSet);
-        for (var plane = planes + bits - 1; plane >= planes; plane--)
-        {
-            *plane = above ^= *plane;
-        }
     }
 }

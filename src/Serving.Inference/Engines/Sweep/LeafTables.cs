@@ -23,22 +23,24 @@ internal sealed unsafe class LeafTables<T>
     public LeafTables(TreeEnsembleStep ensemble, bool mayPermute)
     {
         trees = new Tables[ensemble.Trees.Length];
-        mayPermute &= ensemble.Trees.Sum(PaddingOf) <= MostPadding;
+        DistinctLeaves?[] distinct = [.. ensemble.Trees.Select(DistinctLeaves.Of)];
+        int[] counts = [.. ensemble.Trees.Zip(distinct, (tree, few) => few?.Leaves.Count ?? tree.LeafCount)];
+        mayPermute &= ensemble.Trees.Zip(counts, PaddingOf).Sum() <= MostPadding;
         var line = CacheLine.Bytes / sizeof(T);
         var length = 0;
         foreach (var (index, tree) in ensemble.Trees.Index())
         {
-            var permuted = mayPermute && tree.LeafCount <= LeafTables.ByteLeaves;
-            var entries = permuted ? BytePermutes.PaddedLength(tree.LeafCount) : tree.LeafCount;
+            var permuted = mayPermute && counts[index] <= LeafTables.ByteLeaves;
+            var entries = permuted ? BytePermutes.PaddedLength(counts[index]) : counts[index];
             length += permuted ? -length & (line - 1) : 0;
-            trees[index] = new(length, entries, tree.LeafWidth, permuted);
+            trees[index] = new(length, entries, tree.LeafWidth, permuted, distinct[index]?.Codes);
             length += entries * tree.LeafWidth;
         }
 
         values = new AlignedArray<T>(length);
         foreach (var (index, tree) in ensemble.Trees.Index())
         {
-            Fill(trees[index], tree);
+            Fill(trees[index], tree, distinct[index]?.Leaves);
         }
     }
 
@@ -49,7 +51,12 @@ internal sealed unsafe class LeafTables<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(int tree, byte* leaves, T* sums, int rows, int tileRows)
     {
-        var (start, entries, count, permuted) = trees[tree];
+        var (start, entries, count, permuted, codes) = trees[tree];
+        if (codes is not null)
+        {
+            ToCodes(codes, leaves, leaves + tileRows, rows);
+        }
+
         fixed (T* first = values.Span)
         {
             for (var table = first + start; count > 0; count--, table += entries, sums += tileRows)
@@ -70,9 +77,17 @@ internal sealed unsafe class LeafTables<T>
         }
     }
 
-    private static long PaddingOf(Tree tree) => tree.LeafCount <= LeafTables.ByteLeaves
-        ? (long)(BytePermutes.PaddedLength(tree.LeafCount) - tree.LeafCount) * tree.LeafWidth
-        : 0;
+    private static long PaddingOf(Tree tree, int entries) =>
+        entries <= LeafTables.ByteLeaves ? (long)(BytePermutes.PaddedLength(entries) - entries) * tree.LeafWidth : 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void ToCodes(byte[] codes, byte* low, byte* high, nint rows)
+    {
+        for (nint row = 0; row < rows; row++)
+        {
+            low[row] = codes[low[row] | (high[row] << 8)];
+        }
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Add(T* table, byte* leaves, T* sums, nint rows)
@@ -95,14 +110,16 @@ internal sealed unsafe class LeafTables<T>
         }
     }
 
-    private void Fill(Tables tables, Tree tree)
+    /// <param name="leaves">The leaf of each entry, unless every leaf has its own.</param>
+    private void Fill(Tables tables, Tree tree, List<int>? leaves)
     {
         for (var index = 0; index < tables.Count; index++)
         {
             var table = values.Span.Slice(tables.Start + (index * tables.Entries), tables.Entries);
-            for (var leaf = 0; leaf < tree.LeafCount; leaf++)
+            for (var entry = 0; entry < (leaves?.Count ?? tree.LeafCount); entry++)
             {
-                table[leaf] = T.CreateTruncating(tree.LeafValues[(leaf * tree.LeafWidth) + index]);
+                var leaf = leaves?[entry] ?? entry;
+                table[entry] = T.CreateTruncating(tree.LeafValues[(leaf * tree.LeafWidth) + index]);
             }
 
             if (tables.Permuted)
@@ -112,5 +129,5 @@ internal sealed unsafe class LeafTables<T>
         }
     }
 
-    private readonly record struct Tables(int Start, int Entries, int Count, bool Permuted);
+    private readonly record struct Tables(int Start, int Entries, int Count, bool Permuted, byte[]? Codes);
 }

@@ -67,8 +67,7 @@ internal sealed unsafe class SweepEngine<T, TSet>(SweepLayout layout, LeafTables
         for (var index = 0; index < trees.Length; index++)
         {
             var tree = trees[index];
-            ladder.Build(layout.Nodes.AsSpan(tree.FirstNode, tree.LeafCount - 1), sets);
-            ladder.NumberLeaves(layout.Rungs.AsSpan(tree.FirstLeaf, tree.LeafCount), planes);
+            ladder.NumberLeaves(layout, tree, sets, planes);
             tables.Add(index, (byte*)planes, sums + (tree.FirstOutput * TileRows), rows, TileRows);
         }
     }

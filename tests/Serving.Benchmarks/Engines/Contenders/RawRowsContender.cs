@@ -19,8 +19,10 @@ internal sealed class RawRowsContender : LocalContender
         scorer = new Scorer(model, new ScorerOptions { MaxThreads = 1 });
         var cells = Array.ConvertAll(lines, line => line.Split(','));
         var fields = model.Schema.Fields;
+
+        // In a data frame that pandas has read, equal texts are one object too.
         texts = [.. fields.Select(field => Array.IndexOf(cells[0], field.Name))
-            .Select(column => Array.ConvertAll(cells[1..], row => row[column]))];
+            .Select(column => Array.ConvertAll(cells[1..], row => string.Intern(row[column])))];
         numbers = [.. fields.Zip(texts, (field, column) =>
             field.Type == InputType.Category ? null : Array.ConvertAll(column, text => double.Parse(text, null)))];
     }
@@ -44,16 +46,15 @@ internal sealed class RawRowsContender : LocalContender
 
     private void Fill(Batch batch, int field, int firstRow)
     {
+        if (numbers[field] is { } column)
+        {
+            batch.SetNumbers(field, column.AsSpan(firstRow, batch.RowCount));
+            return;
+        }
+
         for (var row = 0; row < batch.RowCount; row++)
         {
-            if (numbers[field] is { } column)
-            {
-                batch.SetNumber(row, field, column[firstRow + row]);
-            }
-            else
-            {
-                batch.SetText(row, field, texts[field][firstRow + row]);
-            }
+            batch.SetText(row, field, texts[field][firstRow + row]);
         }
     }
 }

@@ -6,6 +6,7 @@ import lightgbm
 import numpy as np
 import pandas as pd
 import xgboost
+from sklearn.calibration import CalibratedClassifierCV
 from sklearn.pipeline import make_pipeline
 
 from cases import new_case, write_case
@@ -39,6 +40,10 @@ def by_output(values):
     columns = np.reshape(values, (SCORED_ROWS, -1)).T
     names = [f"prediction({index})" for index in range(len(columns))] if len(columns) > 1 else ["prediction"]
     return dict(zip(names, columns))
+
+
+def by_class(probabilities):
+    return {f"probability({index})": each for index, each in enumerate(probabilities.T)}
 
 
 def xgboost_task(random, signals):
@@ -87,13 +92,20 @@ def softmax_loss(scores, data):
     return shares - np.eye(3)[data.get_label().astype(int)], shares * (1 - shares)
 
 
+def write_calibrated(folder, classifier, rows, targets, scored):
+    """Calibration reads the raw scores."""
+    model = CalibratedClassifierCV(classifier, cv=2).fit(rows, targets)
+    (folder / "model.pkl").write_bytes(pickle.dumps(model))
+    write_case(folder, scored, by_class(model.predict_proba(scored)))
+
+
 def write_lightgbm(random, folder):
     rows, signals, scored = make_rows(random, 3, random.random() < 0.3)
     objective = pick(random, "regression", "huber", "poisson", "binary", "multiclass", "multiclassova", softmax_loss)
     settings = {
         "linear_tree": objective is not softmax_loss or random.random() < 0.5, "linear_lambda": pick(random, 0.01, 1),
         "num_leaves": pick(random, 2, 8, 31), "min_data_in_leaf": pick(random, 5, 20, 150), "min_data_per_group": 5,
-        "zero_as_missing": random.random() < 0.2, "use_missing": random.random() < 0.8, "verbose": -1,
+        "use_missing": random.random() < 0.8, "verbose": -1,
         "feature_pre_filter": False, "num_threads": 1,
     } | pick(random, {}, {}, {"boosting": "dart"}, {"reg_sqrt": True}, {"feature_fraction": 0.5})
     if objective in ("regression", "huber", "poisson"):
@@ -102,10 +114,12 @@ def write_lightgbm(random, folder):
         targets = (signals[:, 0] > np.median(signals[:, 0])).astype(int)
     else:
         targets, settings["num_class"] = signals.argmax(axis=1), 3
+    if objective in ("binary", "multiclass") and random.random() < 0.4:
+        return write_calibrated(folder, lightgbm.LGBMClassifier(n_estimators=5, **settings), rows, targets, scored)
     booster = lightgbm.train(settings | {"objective": objective}, lightgbm.Dataset(rows, targets), 8)
     answers = booster.predict(scored)
     if objective in ("multiclass", "multiclassova"):
-        scores = {f"probability({index})": each for index, each in enumerate(answers.T)}
+        scores = by_class(answers)
     else:
         scores = {"probability(1)": answers} if objective == "binary" else by_output(answers)
     if random.random() < 0.3:

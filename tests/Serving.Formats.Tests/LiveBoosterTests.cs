@@ -4,6 +4,7 @@ public sealed class LiveBoosterTests
 {
     [Theory]
     [InlineData("xgboost")]
+    [InlineData("lightgbm")]
     public async Task RandomModelsScoreAsInTheirLibrary(string library)
     {
         var count = Fuzzer.RunsLong ? 1000 : 60;

@@ -46,7 +46,7 @@ internal static class LightGbmImporter
         }
 
         string[] custom = objective[0] == "custom" ? ["The objective is custom, so predictions are raw scores."] : [];
-        return new ImportedModel(builder.Build(AddOutput(builder, scores, objective)), Name)
+        return new ImportedModel(builder.Build(AddOutputs(builder, scores, objective)), Name)
         {
             Notes = [.. inputs.Notes, .. custom],
             Warnings = [.. inputs.Warnings],
@@ -81,14 +81,10 @@ internal static class LightGbmImporter
     {
         var refusals = new Refusals(Name);
         var kind = KindOf(objective);
-        if (kind == Kind.Unknown || kind is Kind.Softmax or Kind.OneAgainstAll != outputs > 1)
+        var fitsOutputs = objective == "custom" || kind is Kind.Softmax or Kind.OneAgainstAll == outputs > 1;
+        if (kind == Kind.Unknown || !fitsOutputs)
         {
             refusals.Add($"the objective {UserText.Quote(objective)} with {UserText.Count(outputs, "output")}");
-        }
-
-        if (text.Trees.Any(tree => tree.GetValueOrDefault("is_linear", "0") != "0"))
-        {
-            refusals.Add("linear trees (linear_tree)");
         }
 
         var version = text.Header.GetValueOrDefault("version", "v1");
@@ -103,19 +99,20 @@ internal static class LightGbmImporter
             refusals.Add($"a random forest with the objective {objective} in the v2 format");
         }
 
-        refusals.ThrowIfAny("Train it with LightGBM 2.3 to 4, a built-in objective and constant leaves.");
+        refusals.ThrowIfAny("Train it with LightGBM 2.3 to 4, and save it again.");
     }
 
-    private static ModelOutput AddOutput(ModelBuilder builder, ImmutableArray<int> scores, string[] objective)
+    // The raw scores of a custom objective are outputs of their own, since nothing says what they mean.
+    private static ModelOutputs AddOutputs(ModelBuilder builder, ImmutableArray<int> scores, string[] objective)
     {
-        var labels = ClassIndices.Labels(Math.Max(2, scores.Length));
+        ModelOutputs Classes(ImmutableArray<int> probabilities) =>
+            new(ModelOutput.Classification(ClassIndices.Labels(probabilities.Length), probabilities));
         return KindOf(objective[0]) switch
         {
-            Kind.Softmax => ModelOutput.Classification(labels, builder.Add(new LinkStep(Link.Softmax, scores))),
-            Kind.OneAgainstAll => ModelOutput.Classification(labels, AddSigmoid(builder, scores, objective)),
-            Kind.Binary =>
-                ModelOutput.Classification(labels, builder.WithComplement(AddSigmoid(builder, scores, objective)[0])),
-            _ => ModelOutput.Regression(AddValue(builder, scores[0], objective)),
+            Kind.Softmax => Classes(builder.Add(new LinkStep(Link.Softmax, scores))),
+            Kind.OneAgainstAll => Classes(AddSigmoid(builder, scores, objective)),
+            Kind.Binary => Classes(builder.WithComplement(AddSigmoid(builder, scores, objective)[0])),
+            _ => new(scores.Select(score => ModelOutput.Regression(AddValue(builder, score, objective)))),
         };
     }
 

@@ -23,33 +23,50 @@ internal sealed class LightGbmTrees(ModelBuilder builder, int[] columns)
 
     public ImmutableArray<int> Add(List<LightGbmBlock> blocks, int outputs)
     {
+        if (blocks.Any(LinearLeaves.AreIn))
+        {
+            var linear = new LinearLeaves(builder, columns, features);
+            foreach (var (index, block) in blocks.Index())
+            {
+                linear.Finish(WithSplits(block), block, index % outputs);
+            }
+
+            return linear.AddScores(outputs);
+        }
+
         ImmutableArray<Tree> trees = [.. blocks.Select((block, index) => Convert(block, index % outputs))];
         return builder.Add(new TreeEnsembleStep(features.Columns, trees, [.. new double[outputs]], Precision.Binary64));
     }
 
-    // The splits come first and the leaves after them. A child of -1 - n is leaf n.
     private Tree Convert(LightGbmBlock block, int output)
     {
-        var values = block.Numbers("leaf_value");
-        var splits = ReadSplits(block, values.Length - 1);
+        var (tree, counts) = (WithSplits(block), block.Numbers("leaf_count"));
+        foreach (var (leaf, value) in block.Numbers("leaf_value").Index())
+        {
+            tree.AddLeaf(value, counts.ElementAtOrDefault(leaf));
+        }
+
+        return tree.Build(0, output);
+    }
+
+    // The splits come first and the leaves after them. A child of -1 - n is leaf n.
+    private TreeBuilder WithSplits(LightGbmBlock block)
+    {
+        var leafCount = block.Integer("num_leaves");
+        Damage.Unless(leafCount == block.Words("leaf_value").Length, "A tree has the wrong number of leaves.");
+        var splits = ReadSplits(block, leafCount - 1);
         var (lefts, rights) = (block.Integers("left_child"), block.Integers("right_child"));
-        var (splitCounts, leafCounts) = (block.Numbers("internal_count"), block.Numbers("leaf_count"));
-        Damage.Unless(values.Length == block.Integer("num_leaves"), "A tree has the wrong number of leaves.");
+        var counts = block.Numbers("internal_count");
         int NodeOf(long child) =>
-            child < 0 ? checked((int)(splits.Length + ~child)) : child < splits.Length ? (int)child : -1;
+            child < -leafCount || child >= splits.Length ? -1 : (int)(child < 0 ? splits.Length + ~child : child);
 
         var tree = new TreeBuilder();
         foreach (var (node, split) in splits.Index())
         {
-            tree.AddSplit(split, NodeOf(lefts[node]), NodeOf(rights[node]), splitCounts.ElementAtOrDefault(node));
+            tree.AddSplit(split, NodeOf(lefts[node]), NodeOf(rights[node]), counts.ElementAtOrDefault(node));
         }
 
-        foreach (var (leaf, value) in values.Index())
-        {
-            tree.AddLeaf(value, leafCounts.ElementAtOrDefault(leaf));
-        }
-
-        return tree.Build(0, output);
+        return tree;
     }
 
     private Split[] ReadSplits(LightGbmBlock block, int count)

@@ -101,7 +101,7 @@ public sealed class LightGbmTests
     [InlineData("left_child=-1", "left_child=0", "cycle")]
     [InlineData("left_child=-1", "left_child=1", "refers to node")]
     [InlineData("split_feature=0", "split_feature=1", "feature that the model does not have")]
-    [InlineData("num_leaves=2", "num_leaves=2\nis_linear=1", "linear trees")]
+    [InlineData("num_leaves=2", "num_leaves=2\nis_linear=1", "linear models of a tree")]
     [InlineData("tree_sizes=200", "tree_sizes=200 200", "another number of trees")]
     public void ABadTreeIsRefused(string good, string bad, string cause)
     {

@@ -1,4 +1,5 @@
 using Serving.Inference;
+using Serving.Inference.Steps;
 using Serving.Inference.Trees;
 
 namespace Serving.Formats.ScikitLearn.Boosters;
@@ -70,11 +71,16 @@ internal static class BoostedModels
         ];
     }
 
-    // What the trees add up to, before any link.
+    // What the trees add up to, before any link. Linear leaves are added up by linear steps.
     private static Feature[] MarginsOf(Model model, List<Feature> columns)
     {
-        var steps = model.Steps.TakeWhile(step => step is not TreeEnsembleStep).ToList();
-        var first = model.Schema.Fields.Length + steps.Sum(step => step.OutputCount);
-        return [.. columns.Skip(first).Take(model.Steps.ElementAtOrDefault(steps.Count)?.OutputCount ?? 0)];
+        var makers = model.Steps.SelectMany(step => Enumerable.Repeat(step, step.OutputCount));
+        var areLinear = model.Steps.Any(step => step is LinearStep);
+        return
+        [
+            .. columns.Skip(model.Schema.Fields.Length).Zip(makers)
+                .Where(made => areLinear ? made.Second is LinearStep : made.Second is TreeEnsembleStep)
+                .Select(made => made.First),
+        ];
     }
 }

@@ -28,15 +28,15 @@ internal static class OnnxImporter
         var refusals = new Refusals(Name);
         var walk = new GraphWalk(file, columns, refusals);
         var results = walk.Evaluate(GraphOutputs.Names(file));
-        var output = refusals.Any ? null : refusals.Attempt(() => GraphOutputs.Interpret(results, columns));
+        var outputs = refusals.Any ? null : refusals.Attempt(() => GraphOutputs.Interpret(file, results, columns));
         refusals.ThrowIfAny("Serving reads tree ensembles, linear models and the preparation of their columns.");
 
-        var model = builder.Build(output!);
+        var model = builder.Build(outputs!);
         var schema = walk.Inputs.Schema();
-        return new ImportedModel(new Model(schema, model.Steps, model.Output), Describe(file))
+        return new ImportedModel(new Model(schema, model.Steps, model.Outputs), Describe(file))
         {
             Notes = [.. columns.Notes.Distinct()],
-            Reply = OutputResults.Describe(file, results, model.Output),
+            Reply = OutputResults.Describe(file, results, model.Outputs),
         };
     });
 

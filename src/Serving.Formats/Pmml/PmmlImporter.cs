@@ -76,12 +76,11 @@ internal static class PmmlImporter
 
     private static Model Build(Scope scope, List<string> notes)
     {
-        var prediction = AnyModel.Translate(scope);
-        var computed = Outputs.Of(scope.Model)
-            .Where(field => Outputs.IsComputed(field) && field["isFinalResult"] is not ("false" or "0")).ToList();
-        var output = prediction.Labels is { } labels
-            ? Classification(scope, prediction, labels, computed)
-            : ModelOutput.Regression(Regression(scope, prediction, computed, notes).Column);
+        var predictions = SeveralTargets.Translate(scope);
+        var fields = predictions.Select(each => each.Scope.Model).Prepend(scope.Model).Distinct()
+            .ToDictionary(model => model, ComputedFields);
+        var outputs = Array.ConvertAll(predictions, each => OutputOf(each, fields[each.Scope.Model], notes));
+        var computed = fields.Values.SelectMany(each => each).ToList();
         if (computed.Count > 0)
         {
             var names = UserText.List([.. computed.Select(field => field.Required("name"))]);
@@ -89,8 +88,24 @@ internal static class PmmlImporter
         }
 
         scope.Graph.Refusals.ThrowIfAny(Advice);
-        var model = scope.Graph.Builder.Build(output with { Target = scope.Target?["name"] ?? "" });
-        return new Model(new InputSchema(scope.Inputs.Select(input => input.ToField())), model.Steps, model.Output);
+        var model = scope.Graph.Builder.Build(new ModelOutputs(outputs));
+        return new Model(new InputSchema(scope.Inputs.Select(input => input.ToField())), model.Steps, model.Outputs);
+    }
+
+    private static List<Element> ComputedFields(Element model) =>
+    [
+        .. Outputs.Of(model)
+            .Where(field => Outputs.IsComputed(field) && field["isFinalResult"] is not ("false" or "0")),
+    ];
+
+    /// <param name="computed">The model's computed output fields, from which those that are served are removed.</param>
+    private static ModelOutput OutputOf(TargetPrediction target, List<Element> computed, List<string> notes)
+    {
+        var (scope, prediction) = target;
+        var output = prediction.Labels is { } labels
+            ? Classification(scope, prediction, labels, computed)
+            : ModelOutput.Regression(Regression(scope, prediction, computed, notes).Column);
+        return output with { Target = target.Name ?? "" };
     }
 
     // R's pmml package leaves gbm's initial value and link out of the target, and puts them in output fields.

@@ -6,7 +6,8 @@ namespace Serving.Formats.Tests.LightGbm;
 public sealed class LinearTreeTests
 {
     // On the left 10 + 3y, and on the right 20 + 5x.
-    private const string Leaves = "is_linear=1\nleaf_const=10 20\nnum_features=1 1\nleaf_features=1  0\nleaf_coeff=3  5";
+    private const string Leaves =
+        "is_linear=1\nleaf_const=10 20\nnum_features=1 1\nleaf_features=1  0\nleaf_coeff=3  5";
 
     private static readonly LightGbmSample Sample = new() { Names = "x y", Infos = "[-5:5] [-5:5]", Trees = 2 };
 

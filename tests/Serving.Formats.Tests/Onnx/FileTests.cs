@@ -53,9 +53,8 @@ public sealed class FileTests
     }
 
     [Fact]
-    public void SeveralTargetsAreRefused() => Assert.Contains(
-        "several targets",
-        Refusal(graph.Write(SampleForest.Voting([0, 1], negative: false).Regressor(graph, graph.Input("x", 2)))));
+    public void ATransformerAloneIsRefused() =>
+        Assert.Contains("a transformer alone", Refusal(graph.Write(graph.Add("Abs", [graph.Input("x", 2)]))));
 
     [Fact]
     public void ACycleOfOperatorsIsRefused() =>

@@ -121,7 +121,7 @@ public sealed class MiningModelTests
     }
 
     [Fact]
-    public void OnlyAChainMayListSeveralTargets()
+    public void AChainThatListsSeveralTargetsPredictsThatOfItsLastModel()
     {
         static string Listing(string method)
         {

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Serving.Common;
 using Serving.Formats.Onnx.Messages;
 using Serving.Formats.Onnx.Values;
@@ -6,7 +5,7 @@ using Serving.Inference;
 
 namespace Serving.Formats.Onnx.Graph;
 
-/// <summary>Finds the prediction and the probabilities among a graph's outputs.</summary>
+/// <summary>Finds the predictions and the probabilities among a graph's outputs.</summary>
 internal static class GraphOutputs
 {
     /// <summary>ML.NET and Spark pipelines output other columns too, beside results with known names.</summary>
@@ -28,66 +27,52 @@ internal static class GraphOutputs
             : names;
     }
 
-    public static ModelOutput Interpret(Tensor[] outputs, Columns columns)
+    /// <param name="tensors">The values of <see cref="Names"/>.</param>
+    public static ModelOutputs Interpret(ModelProto file, Tensor[] tensors, Columns columns)
     {
-        var varying = outputs.Where(output => !output.Cells.All(cell => cell.IsConstant)).ToList();
-        var labels = varying.FindAll(output =>
-            output.Cells is [Choice] && (!output.Type.IsReal() || varying.Count > 1));
-        var scores = varying.FindAll(output => output.Type.IsReal() && output.Cells is not [Choice]);
-        return (labels, varying) switch
+        var named = Names(file).Zip(tensors, (name, tensor) => (Name: name, Tensor: tensor))
+            .Where(output => !output.Tensor.Cells.All(cell => cell.IsConstant)).ToList();
+        var varying = named.ConvertAll(output => output.Tensor);
+        var labels = varying.FindAll(output => output.AreClasses && (!output.Type.IsReal() || varying.Count > 1));
+        var scores = varying.FindAll(output => output.Type.IsReal() && !output.AreClasses);
+        var outputs = (labels, varying) switch
         {
-            ([var label], _) => Classifier(label, scores, columns),
-            (_, [{ Cells: [var value] }]) => ModelOutput.Regression(columns.Of(value)),
+            ([{ Cells: [Choice choice] } label], [_, { Cells: [var score] }]) when IsAnomalyDetector(named, choice) =>
+                [new ClassOutputs(columns).ClassOf(choice, label.Type) with { Score = columns.Of(score) }],
+            ([_, ..], _) => new ClassOutputs(columns).Of(labels, scores),
+            (_, [{ Cells: [var value] }]) => [ModelOutput.Regression(columns.Of(value))],
             (_, [{ IsMargin: false } only]) when only.Keys is not null || only.IsDistribution =>
-                ModelOutput.Classification(
-                    only.Keys is { } keys ? LabelsOf(keys.Cells, keys.Type) : ClassIndices.Labels(only.Cells.Length),
-                    only.Cells.Select(columns.Of)),
-            _ => throw new UnsupportedPartException(
-                "outputs that are not one number or one class, as with several targets or a transformer alone"),
+                [Distribution(only, columns)],
+            _ => Values(varying, columns),
         };
-    }
-
-    private static ModelOutput Classifier(Tensor label, List<Tensor> scores, Columns columns)
-    {
-        var choice = (Choice)label.Cells[0];
-        var labels = LabelsOf(choice.Options, label.Type);
-        var probabilities = Probabilities(labels, scores, columns);
-        if (probabilities.Length == 0)
+        if (outputs.Length > 1 && !HasModel(file))
         {
-            columns.Notes.Add("The model gives no probabilities, so it answers with its class alone.");
+            throw new UnsupportedPartException("a transformer alone, with several outputs and no model");
         }
 
-        return ModelOutput.Classification(labels, probabilities.Select(columns.Of)) with { Prediction = choice.Column };
+        // Where each target has a tensor of its own, that names it.
+        var names = named.FindAll(output => labels.Count == 0 || labels.Contains(output.Tensor));
+        return new(outputs.Length > 1 && names.Count == outputs.Length
+            ? outputs.Zip(names, (output, own) => output with { Target = own.Name })
+            : outputs);
     }
 
-    // They come as one tensor, as one output for each class, or as that of the second class alone.
-    private static Cell[] Probabilities(string[] labels, List<Tensor> scores, Columns columns)
-    {
-        scores.RemoveAll(score => score.IsMargin);
-        if (scores.Exists(score => score.Keys is { } keys && !LabelsOf(keys.Cells, keys.Type).SequenceEqual(labels)))
-        {
-            throw new UnsupportedPartException("a ZipMap whose labels are not those of the predicted class");
-        }
+    // As skl2onnx writes one. Its score is no probability.
+    private static bool IsAnomalyDetector(List<(string Name, Tensor Tensor)> outputs, Choice label) =>
+        outputs[1].Name == "scores" && label.Options is [Number { Value: 1 }, Number { Value: -1 }];
 
-        Cell[] cells = [.. scores.SelectMany(score => score.Cells)];
-        return cells switch
-        {
-            [var second] when labels.Length == 2 =>
-                [new Arithmetic(columns, ElementType.Double).Subtract(1, second), second],
-            _ when cells.Length == 0 || cells.Length == labels.Length => cells,
-            _ => throw new UnsupportedPartException("outputs beside the class that are not its probabilities"),
-        };
-    }
+    private static ModelOutput Distribution(Tensor tensor, Columns columns) => ModelOutput.Classification(
+        tensor.Keys is { } keys
+            ? ClassOutputs.LabelsOf(keys.Cells, keys.Type)
+            : ClassIndices.Labels(tensor.Cells.Length),
+        tensor.Cells.Select(columns.Of));
 
-    private static string[] LabelsOf(Cell[] constants, ElementType type) =>
-    [
-        .. constants.Select(cell => cell switch
-        {
-            Number number when type == ElementType.Bool => number.Value == 0 ? "false" : "true",
-            Number number when type == ElementType.Float =>
-                ((float)number.Value).ToString(CultureInfo.InvariantCulture),
-            Number number => number.Value.ToString(CultureInfo.InvariantCulture),
-            _ => ((Text)cell).Value,
-        }),
-    ];
+    private static ModelOutput[] Values(List<Tensor> tensors, Columns columns) =>
+        tensors.Count > 0 && tensors.All(tensor => tensor is { Keys: null, IsDistribution: false })
+            ? [.. tensors.SelectMany(tensor => tensor.Cells, (_, cell) => ModelOutput.Regression(columns.Of(cell)))]
+            : throw new UnsupportedPartException("outputs that are neither numbers nor classes with probabilities");
+
+    private static bool HasModel(ModelProto file) => file.Graph.Node.Any(node =>
+        node.OpType is "MatMul" or "Gemm" or "LinearRegressor" or "LinearClassifier"
+        || node.OpType.StartsWith("TreeEnsemble", StringComparison.Ordinal));
 }

@@ -9,13 +9,13 @@ namespace Serving.Formats.Onnx.Graph;
 internal static class OutputResults
 {
     /// <param name="tensors">The values of <see cref="GraphOutputs.Names"/>.</param>
-    public static MlflowReply Describe(ModelProto file, Tensor[] tensors, ModelOutput output)
+    public static MlflowReply Describe(ModelProto file, Tensor[] tensors, ModelOutputs outputs)
     {
         var scores = Array.FindAll(tensors, IsProbability);
         var results = new List<Result>();
         foreach (var (name, tensor) in GraphOutputs.Names(file).Zip(tensors))
         {
-            if (Identify(tensor, scores, output) is { } result)
+            if ((outputs is [var only] ? Identify(tensor, scores, only) : Identify(tensor, outputs)) is { } result)
             {
                 results.Add(result with { Name = name, IsColumn = tensor.Rank > 1 });
             }
@@ -32,9 +32,19 @@ internal static class OutputResults
     }
 
     private static bool IsProbability(Tensor tensor) =>
-        tensor is { IsMargin: false, Cells: not [Choice] } && tensor.Type.IsReal() && !IsConstant(tensor);
+        tensor is { IsMargin: false, AreClasses: false } && tensor.Type.IsReal() && !IsConstant(tensor);
 
     private static bool IsConstant(Tensor tensor) => tensor.Cells.All(cell => cell.IsConstant);
+
+    // A result holds a cell of every output, so a tensor that has only some of them is none.
+    private static Result? Identify(Tensor tensor, ModelOutputs outputs) => tensor switch
+    {
+        _ when IsConstant(tensor) || tensor.Cells.Length != outputs.Count => null,
+        _ when !outputs[0].IsClassifier => new(ResultKind.Prediction),
+        { AreClasses: true } => new(tensor.Type == ElementType.String ? ResultKind.LabelText : ResultKind.Prediction),
+        { Keys: null, IsSequence: false } when IsProbability(tensor) => new(ResultKind.Probability, 1),
+        _ => null,
+    };
 
     private static Result? Identify(Tensor tensor, Tensor[] scores, ModelOutput output) => tensor switch
     {
@@ -42,7 +52,7 @@ internal static class OutputResults
         _ when !output.IsClassifier => new(ResultKind.Prediction),
         { Cells: [Choice], Type: ElementType.String } => new(ResultKind.LabelText),
         { Cells: [Choice] } => new(ResultKind.Prediction),
-        _ when !IsProbability(tensor) => null,
+        _ when !IsProbability(tensor) || output.Score is not null => null,
         _ when tensor.Cells.Length == output.Probabilities.Length =>
             new(tensor.Keys is null ? ResultKind.Probabilities : ResultKind.ProbabilitiesByLabel),
         { Cells.Length: 1 } when scores.Length == 1 => new(ResultKind.Probability, 1),

@@ -45,6 +45,14 @@ internal static class Elementwise
     public static Tensor Sigmoid(Node node) =>
         new(node.Input(0).Type, node.Input(0).Shape, node.Math.Apply(Link.Logistic, node.Input(0).Cells));
 
+    public static Tensor Sign(Node node) => node.Input(0).Map(node.Input(0).Type, x =>
+    {
+        node.Columns.RejectMissing(x);
+        var math = node.Math;
+        var place = math.If(math.Test(Operation.Less, x, 0), 0, math.Add(math.Test(Operation.Less, 0, x), 1));
+        return new Choice(node.Columns.Of(place), [-1, 0, 1]);
+    });
+
     public static Tensor Clip(Node node)
     {
         var least = (node.OptionalInput(1) ?? node.Constant("min"))?.Cells ?? [];

@@ -20,8 +20,11 @@ internal static class LinearOperators
     {
         var labels = node.RequiredConstant("classlabels_strings", "classlabels_ints");
         var (scores, math) = (Scores(node, node.Reals("intercepts")), node.MathIn(ElementType.Float));
+
+        // For several labels skl2onnx lists two classes, and reads only the scores.
         Damage.Unless(
-            labels.Cells.Length == Math.Max(2, scores.Length), "A LinearClassifier must have a label for each class.");
+            labels.Cells.Length == Math.Max(2, scores.Length) || labels.Cells.Length == 2,
+            "A LinearClassifier must have a label for each class.");
         node.Columns.RejectMissing(scores[0]);
         var winner = scores is [var only] ? math.Test(Operation.Less, 0, only) : math.ArgMax(scores);
         var label = Tensor.Vector(labels.Type, [winner with { Options = labels.Cells }]);

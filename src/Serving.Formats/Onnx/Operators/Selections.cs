@@ -25,6 +25,10 @@ internal static class Selections
         });
     }
 
+    /// <summary>No operator that reads a sequence is supported, so one can only be an output.</summary>
+    public static Tensor Sequence(Node node) =>
+        Tensor.Vector(node.Input(0).Type, node.Inputs.SelectMany(input => input.Cells)) with { IsSequence = true };
+
     public static Tensor[] Split(Node node)
     {
         var input = node.Input(0);

@@ -84,6 +84,8 @@ internal sealed class Arithmetic(Columns columns, ElementType type)
         Operation.Subtract => x - y,
         Operation.Multiply => x * y,
         Operation.Divide => x / y,
+        Operation.Min => Math.Min(x, y),
+        Operation.Max => Math.Max(x, y),
         _ => null,
     };
 }

@@ -19,6 +19,12 @@ internal sealed record Tensor(ElementType Type, int[] Shape, Cell[] Cells)
     /// <summary>The labels that ZipMap gave to the cells.</summary>
     public Tensor? Keys { get; init; }
 
+    /// <summary>Whether it stands for a sequence of tensors, and holds the cells of each in turn.</summary>
+    public bool IsSequence { get; init; }
+
+    /// <summary>Whether every cell is one of a few constants, as a predicted class is.</summary>
+    public bool AreClasses => Cells.All(cell => cell is Choice);
+
     public int Rank => Shape.Length;
 
     public Cell this[int[] position] =>

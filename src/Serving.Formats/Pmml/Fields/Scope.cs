@@ -55,7 +55,8 @@ internal sealed class Scope
             definitions[field.Required("name")] = () => Derive(field);
         }
 
-        Target = TargetName(model) is { } target ? dictionaries.DataFields.GetValueOrDefault(target) : null;
+        TargetNames = PredictedBy(model);
+        Target = TargetNames is [var target, ..] ? dictionaries.DataFields.GetValueOrDefault(target) : null;
     }
 
     public Graph Graph { get; }
@@ -63,7 +64,9 @@ internal sealed class Scope
     public Element Model { get; }
 
     /// <summary>The DataField of the model's target, where it names one.</summary>
-    public Element? Target { get; }
+    public Element? Target { get; private set; }
+
+    public List<string> TargetNames { get; }
 
     /// <summary>Whether the model's own arithmetic is in floats.</summary>
     public bool IsFloat { get; }
@@ -73,6 +76,15 @@ internal sealed class Scope
     public bool IsUnconditional => Graph.ValueOf(IsUsed) == 1;
 
     private Term IsUsed { get; }
+
+    /// <summary>The same scope, seen from one of several targets.</summary>
+    public Scope ForTarget(string name)
+    {
+        var scope = (Scope)MemberwiseClone();
+        scope.Target = dictionaries.DataFields.GetValueOrDefault(name)
+            ?? throw Model.Error($"its target {UserText.Quote(name)} is not a DataField");
+        return scope;
+    }
 
     public Element? Function(string name) => dictionaries.Functions.GetValueOrDefault(name);
 
@@ -131,23 +143,18 @@ internal sealed class Scope
             .Select(field => field.Required("name")),
     ];
 
-    // A chain may list the targets of all its models, but it predicts that of the last.
-    private string? TargetName(Element model)
+    // A chain may list the targets of all its models, but it predicts those of the last.
+    private static List<string> PredictedBy(Element model)
     {
         var targets = TargetsOf(model);
         if (targets.Count > 1 && model.Child("Segmentation") is { } chain
             && chain["multipleModelMethod"] == "modelChain" && chain.All("Segment") is [.., var last]
             && last.Child("True") is not null)
         {
-            targets = last.Children.SelectMany(TargetsOf).ToList() is [var only] ? [only] : targets;
+            targets = last.Children.SelectMany(TargetsOf).ToList() is [_, ..] own ? own : targets;
         }
 
-        if (targets.Count > 1)
-        {
-            Graph.Refuse("a model with several targets");
-        }
-
-        return targets.FirstOrDefault();
+        return targets;
     }
 
     private string? InputNamed(string? field) =>

@@ -10,7 +10,7 @@ internal static class AnyModel
 {
     public static bool IsModel(Element element) => element["functionName"] is not null;
 
-    /// <summary>Translates the scope's model, and adds its output fields to the scope.</summary>
+    /// <summary>Translates a model of one target, and adds its output fields to the scope.</summary>
     public static Prediction Translate(Scope scope)
     {
         var (model, graph) = (scope.Model, scope.Graph);
@@ -20,8 +20,13 @@ internal static class AnyModel
         if (!isKnown || function is not ("regression" or "classification"))
         {
             graph.Refuse(isKnown ? $"a {model.Name} for {UserText.Quote(function)}" : $"the model {model.Name}");
-            Outputs.Define(scope, null, []);
+            Outputs.Define(scope, [], []);
             return new Prediction(graph.Missing, function == "classification" ? new Labels(scope) : null, []);
+        }
+
+        if (scope.TargetNames.Count > 1)
+        {
+            graph.Refuse("several targets, other than those of a chain or a NeuralNetwork that gives the result");
         }
 
         var labels = function == "classification" ? new Labels(scope) : null;
@@ -32,14 +37,14 @@ internal static class AnyModel
             "MiningModel" => new MiningModel(scope, labels, segments).Translate(),
             "RegressionModel" => RegressionModel.Translate(scope, labels),
             "GeneralRegressionModel" => new GeneralRegressionModel(scope).Translate(labels),
-            _ => new NeuralNetwork(scope).Translate(labels),
+            _ => new NeuralNetwork(scope).Translate(scope, labels),
         };
         prediction = ApplyTarget(prediction, scope);
-        Outputs.Define(scope, prediction, segments);
+        Outputs.Define(scope, [new(scope, prediction)], segments);
         return prediction;
     }
 
-    private static Prediction ApplyTarget(Prediction prediction, Scope scope)
+    public static Prediction ApplyTarget(Prediction prediction, Scope scope)
     {
         var name = scope.Target?["name"];
         var target = Array.Find(

@@ -16,7 +16,9 @@ internal sealed class Labels
         var listed = (scope.Target?.All("Value") ?? [])
             .Where(value => value.Choice("property", "valid") == "valid")
             .Select(value => value.Required("value"));
-        var predicted = Predicted(scope.Model, scope.Graph).OfType<string>().Distinct()
+        var ofNetwork = scope is { Model.Name: "NeuralNetwork", TargetNames.Count: > 1 };
+        var named = ofNetwork ? NeuralNetwork.OutputsOf(scope).Select(ClassOf) : Predicted(scope.Model, scope.Graph);
+        var predicted = named.OfType<string>().Distinct()
             .OrderBy(label => Element.ParseNumber(label)).ThenBy(label => label, StringComparer.Ordinal);
         names.AddRange(listed.Concat(predicted).Where(label => indices.TryAdd(Key(label), indices.Count)));
         if (names.Count == 0 && !scope.Graph.Refusals.Any)
@@ -49,11 +51,14 @@ internal sealed class Labels
         {
             "Node" => part["score"],
             "ScoreDistribution" or "TargetValue" => part["value"],
-            "NeuralOutput" => part.Child("DerivedField")?.Child("NormDiscrete")?["value"],
+            "NeuralOutput" => ClassOf(part),
             _ => part["targetCategory"] ?? part["targetReferenceCategory"],
         });
         return [.. labels.Distinct()];
     }
+
+    private static string? ClassOf(Element neuralOutput) =>
+        neuralOutput.Child("DerivedField")?.Child("NormDiscrete")?["value"];
 
     // Unless the target is text, 1 and 1.0 are one class.
     private string Key(string label) => areText ? label

@@ -18,19 +18,23 @@ internal sealed class MiningModel(Scope scope, Labels? labels, List<Segment> seg
 
     private Prediction None => new(scope.Graph.Missing, labels, []);
 
-    public Prediction Translate()
+    public static void RefuseTransformations(Element segmentation, Graph graph)
     {
         if (segmentation.Child("LocalTransformations") is not null)
         {
-            scope.Graph.Refuse("LocalTransformations inside a Segmentation");
+            graph.Refuse("LocalTransformations inside a Segmentation");
         }
+    }
 
+    public Prediction Translate()
+    {
+        RefuseTransformations(segmentation, scope.Graph);
         foreach (var element in segmentation.All("Segment"))
         {
             segments.Add(new Segment(element, scope, Method == "selectFirst" ? Unclaimed() : null));
             if (Method == "modelChain")
             {
-                Publish(segments[^1]);
+                segments[^1].PublishIn(scope);
             }
         }
 
@@ -50,22 +54,10 @@ internal sealed class MiningModel(Scope scope, Labels? labels, List<Segment> seg
     // A segment after the one that is selected is never evaluated, so it cannot find a value invalid.
     private Term? Unclaimed() => segments is [.., var last] ? last.Claims(WhenMissing).Choose(0, last.IsReached) : null;
 
-    // Later segments, and this model's own output fields, can read a segment's output fields.
-    private void Publish(Segment segment)
-    {
-        _ = segment.Prediction;
-        foreach (var field in Outputs.Of(segment.Scope.Model))
-        {
-            var name = field.Required("name");
-            var earlier = segment.AlwaysApplies ? null : scope.Definition(name);
-            scope.Define(name, () => segment.Output(segment.Scope.Find(name, field), earlier?.Invoke()));
-        }
-    }
-
     private Prediction Chain()
     {
         var last = Enumerable.Reverse(segments)
-            .TakeWhile(segment => segment.Prediction.Labels is null == labels is null);
+            .TakeWhile(segment => segment.Predictions[0].Prediction.Labels is null == labels is null);
         var result = FirstOf([.. last], segment => segment.Applies);
         return WhenMissing == "returnMissing" && segments.Count > 1
             ? result.MissingWhere(segments[..^1].Select(segment => segment.Fails).Aggregate((any, one) => any | one))

@@ -10,27 +10,27 @@ internal sealed class NeuralNetwork(Scope scope)
     private readonly Element network = scope.Model;
     private readonly Dictionary<string, Term> signals = [];
 
-    public Prediction Translate(Labels? labels)
+    /// <summary>The NeuralOutput elements of the scope's target.</summary>
+    public static Element[] OutputsOf(Scope scope) => Array.FindAll(
+        scope.Model.All("NeuralOutputs", "NeuralOutput"),
+        output => scope.TargetNames.Count <= 1 || Meaning(output, scope)["field"] == scope.Target?["name"]);
+
+    /// <param name="target">The scope as seen from one target. All targets share the layers.</param>
+    public Prediction Translate(Scope target, Labels? labels)
     {
-        foreach (var input in network.All("NeuralInputs", "NeuralInput"))
+        if (signals.Count == 0)
         {
-            var (id, field) = (input.Required("id"), input.RequiredChild("DerivedField"));
-            signals[id] = scope.Use(scope.Derive(field), field["name"] ?? id).Number(field).In(scope.IsFloat);
+            AddLayers();
         }
 
-        foreach (var layer in network.All("NeuralLayer"))
-        {
-            AddLayer(layer);
-        }
-
-        var outputs = network.All("NeuralOutputs", "NeuralOutput");
+        var outputs = OutputsOf(target);
         if (labels is null ? outputs.Length != 1 : outputs.Length == 0)
         {
             return new Prediction(scope.Graph.Refuse($"a NeuralNetwork with {outputs.Length} outputs"), labels, []);
         }
 
         var values = Array.ConvertAll(outputs, output => Signal(output, "outputNeuron"));
-        var meanings = Array.ConvertAll(outputs, output => Meaning(output.RequiredChild("DerivedField")));
+        var meanings = Array.ConvertAll(outputs, output => Meaning(output, scope));
         return labels is not null
             ? Prediction.Of(labels, meanings.Select(meaning => meaning.Required("value")), values, network)
             : new Prediction(meanings[0].Name switch
@@ -42,12 +42,26 @@ internal sealed class NeuralNetwork(Scope scope)
     }
 
     // An output may name a derived field that says how the target was encoded.
-    private Element Meaning(Element field)
+    private static Element Meaning(Element output, Scope scope)
     {
-        var expression = Expression.Within(field);
+        var expression = Expression.Within(output.RequiredChild("DerivedField"));
         return expression.Name == "FieldRef" && scope.DerivedField(expression.Required("field")) is { } derived
             ? Expression.Within(derived)
             : expression;
+    }
+
+    private void AddLayers()
+    {
+        foreach (var input in network.All("NeuralInputs", "NeuralInput"))
+        {
+            var (id, field) = (input.Required("id"), input.RequiredChild("DerivedField"));
+            signals[id] = scope.Use(scope.Derive(field), field["name"] ?? id).Number(field).In(scope.IsFloat);
+        }
+
+        foreach (var layer in network.All("NeuralLayer"))
+        {
+            AddLayer(layer);
+        }
     }
 
     private void AddLayer(Element layer)

@@ -6,7 +6,7 @@ namespace Serving.Formats.Pmml.Models;
 /// <summary>One model of an ensemble, and the rows to which it applies.</summary>
 internal sealed class Segment
 {
-    private Prediction? prediction;
+    private TargetPrediction[]? predictions;
 
     /// <param name="isReached">The rows that earlier segments leave for this one, or null for all.</param>
     public Segment(Element element, Scope parent, Term? isReached)
@@ -35,16 +35,35 @@ internal sealed class Segment
 
     public double Weight { get; }
 
-    public Prediction Prediction => prediction ??= AnyModel.Translate(Scope);
+    public TargetPrediction[] Predictions => predictions ??= SeveralTargets.Translate(Scope);
+
+    /// <summary>For an ensemble that combines its segments, or picks one.</summary>
+    public Prediction Prediction => Predictions is [var only] ? only.Prediction : Predictions[0].Prediction with
+    {
+        Decided = Scope.Graph.Refuse("a segment with several targets in an ensemble that has one"),
+    };
 
     /// <summary>Whether it applies and yet has no prediction.</summary>
-    public Term Fails => Applies.Choose(Prediction.IsMissing, 0);
+    public Term Fails =>
+        Applies.Choose(Predictions.Select(each => each.Prediction.IsMissing).Aggregate((any, one) => any | one), 0);
 
     /// <summary>Whether it applies and has a prediction.</summary>
     public Term Succeeds => Applies.Choose(!Prediction.IsMissing, 0);
 
     public static Element ModelOf(Element segment) =>
         Array.Find(segment.Children, AnyModel.IsModel) ?? throw segment.Error("it has no model");
+
+    /// <summary>Lets a chain's later segments, and its own output fields, read this one's output fields.</summary>
+    public void PublishIn(Scope chain)
+    {
+        _ = Predictions;
+        foreach (var field in Outputs.Of(Scope.Model))
+        {
+            var name = field.Required("name");
+            var earlier = AlwaysApplies ? null : chain.Definition(name);
+            chain.Define(name, () => Output(Scope.Find(name, field), earlier?.Invoke()));
+        }
+    }
 
     /// <summary>Whether it is the one to be selected, if no earlier one is.</summary>
     public Term Claims(string whenMissing) => whenMissing == "skipSegment" ? Succeeds : Applies;

@@ -15,6 +15,7 @@ internal static class Converters
         ["OneHotEncoder"] = Encoders.UnfittedOneHot,
         ["OneHotEncoderModel"] = Encoders.OneHot,
         ["Interaction"] = Encoders.Interaction,
+        ["TargetEncoderModel"] = TargetEncoder.Convert,
         ["ImputerModel"] = NumberStages.Imputer,
         ["Bucketizer"] = NumberStages.Bucketizer,
         ["Binarizer"] = NumberStages.Binarizer,
@@ -29,6 +30,9 @@ internal static class Converters
         ["UnivariateFeatureSelectorModel"] = VectorStages.Selector,
         ["VarianceThresholdSelectorModel"] = VectorStages.Selector,
         ["PCAModel"] = VectorStages.PrincipalComponents,
+        ["Normalizer"] = VectorArithmetic.Normalizer,
+        ["PolynomialExpansion"] = VectorArithmetic.PolynomialExpansion,
+        ["ElementwiseProduct"] = VectorArithmetic.ElementwiseProduct,
     };
 
     private static readonly Dictionary<string, Func<Frame, Stage, ModelOutput>> Predictors = new()
@@ -43,18 +47,24 @@ internal static class Converters
         ["LogisticRegressionModel"] = LinearModels.Logistic,
         ["MultilayerPerceptronClassificationModel"] = LinearModels.Perceptron,
         ["GeneralizedLinearRegressionModel"] = GeneralisedLinearModel.Convert,
+        ["LinearSVCModel"] = LinearModels.SupportVectors,
+        ["NaiveBayesModel"] = NaiveBayes.Convert,
+        ["OneVsRestModel"] = OneVsRest.Convert,
+        ["IsotonicRegressionModel"] = IsotonicModel.Convert,
     };
 
     public static bool IsFeature(Stage stage) => Features.ContainsKey(stage.Class);
 
     public static bool IsPredictor(Stage stage) => Predictors.ContainsKey(stage.Class);
 
+    public static ModelOutput Predict(Frame frame, Stage stage) => Predictors[stage.Class](frame, stage);
+
     /// <summary>Adds a transform's columns to the frame, and returns a predictor's output.</summary>
     public static ModelOutput? Convert(Frame frame, Transform transform)
     {
         if (IsPredictor(transform.Stage))
         {
-            return Predictors[transform.Stage.Class](frame, transform.Stage);
+            return Predict(frame, transform.Stage);
         }
 
         frame.Set(transform.Outputs![0], Features[transform.Stage.Class](frame, transform));

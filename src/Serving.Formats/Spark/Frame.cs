@@ -98,6 +98,10 @@ internal sealed class Frame
     /// <summary>An operation whose second operand is a constant.</summary>
     public int With(Operation operation, int column, double value) => Apply(operation, column, Builder.Constant(value));
 
+    /// <summary>An operation on one or more columns, from left to right.</summary>
+    public int Fold(Operation operation, IEnumerable<int> operands) =>
+        operands.Aggregate((result, operand) => Apply(operation, result, operand));
+
     /// <summary>Each row of weights times the columns, and then plus its intercept, which is Spark's order.</summary>
     public ImmutableArray<int> Affine(IEnumerable<int> operands, double[][] weights, double[] intercepts)
     {

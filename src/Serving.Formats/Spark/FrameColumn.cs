@@ -39,6 +39,13 @@ internal sealed record FrameColumn(Element[] Elements, bool IsVector)
     /// <summary>Whether Spark stores each row's vector as sparse or dense, whichever is smaller.</summary>
     public bool IsCompressed { get; init; }
 
+    /// <summary>The elements by which Spark chose between sparse and dense, if not these.</summary>
+    public Element[]? CompressedAs { get; init; }
+
+    /// <summary>A vector that is computed from this one, and is sparse where this one is.</summary>
+    public FrameColumn Computed(IEnumerable<Element> elements) =>
+        this with { Elements = [.. elements], CompressedAs = CompressedAs ?? Elements };
+
     public static FrameColumn Scalar(Element element) => new([element], IsVector: false);
 
     public static FrameColumn Vector(IEnumerable<Element> elements) => new([.. elements], IsVector: true);

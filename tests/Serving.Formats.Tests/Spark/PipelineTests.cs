@@ -109,8 +109,8 @@ public sealed class PipelineTests
             new("acme.Cleaner", new { }),
             new("Tokenizer", new { inputCol = "text", outputCol = "words" }),
             new("HashingTF", new { inputCol = "words", outputCol = "features" }),
-            new("NaiveBayesModel", new { featuresCol = "features", predictionCol = "prediction" })).Refusal();
-        Assert.All(["acme.Cleaner", "Tokenizer", "HashingTF", "NaiveBayes"], name => Assert.Contains(name, message));
+            new("FMRegressionModel", new { featuresCol = "features", predictionCol = "prediction" })).Refusal();
+        Assert.All(["acme.Cleaner", "Tokenizer", "HashingTF", "FMRegression"], name => Assert.Contains(name, message));
     }
 
     [Fact]

@@ -15,6 +15,8 @@ internal sealed record SavedStage(string Class, object Parameters)
 
     public int FeatureCount { get; init; }
 
+    public int ClassCount { get; init; }
+
     public Dictionary<string, byte[]> Contents { get; init; } = [];
 
     public static SavedStage Pipeline(params SavedStage[] stages)
@@ -53,6 +55,7 @@ internal sealed record SavedStage(string Class, object Parameters)
             paramMap = Parameters,
             defaultParamMap = Defaults,
             numFeatures = FeatureCount,
+            numClasses = ClassCount,
         })),
     };
 

@@ -1,9 +1,6 @@
-using Serving.Common;
-using Serving.Inference.Trees;
-
 namespace Serving.Formats.ScikitLearn.Numbers;
 
-/// <summary>Functions that differ from one range of a number to the next. A balanced tree finds the range.</summary>
+/// <summary>Functions that differ from one range of a number to the next.</summary>
 internal static class Piecewise
 {
     private const double RoundingError = 1e-13;
@@ -33,20 +30,7 @@ internal static class Piecewise
     /// <param name="rows">One more than there are bounds. A missing value gets the first.</param>
     public static Feature[] Select(Feature feature, double[] bounds, double[][] rows)
     {
-        Damage.Unless(rows.Length == bounds.Length + 1, "A piecewise function has the wrong number of pieces.");
-        var tree = new TreeBuilder();
-        int Add(int first, int last)
-        {
-            var middle = (first + last) / 2;
-            return first == last ? tree.AddLeaf(rows[first]) : tree.AddSplit(
-                Split.AtMost(0, Math.BitDecrement(bounds[middle]), missingGoesLeft: true),
-                Add(first, middle),
-                Add(middle + 1, last));
-        }
-
-        var root = Add(0, bounds.Length);
-        var step = new TreeEnsembleStep(
-            [feature.Column], [tree.Build(root)], [.. new double[rows[0].Length]], Precision.Binary64);
+        var step = Ranges.Select(feature.Column, Array.ConvertAll(bounds, Math.BitDecrement), rows);
         return [.. Vectors.Add(step, [feature]).Select(value => value with { MayBeMissing = false })];
     }
 

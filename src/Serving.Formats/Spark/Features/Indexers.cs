@@ -99,8 +99,9 @@ internal static class Indexers
             return null;
         }
 
-        var size = vector.Elements.Length;
-        var zeros = vector.Elements.Select(
+        var elements = vector.CompressedAs ?? vector.Elements;
+        var size = elements.Length;
+        var zeros = elements.Select(
             element => frame.With(Operation.Coalesce, frame.With(Operation.Equal, element.Column, 0), 0));
         var cost = frame.Affine(zeros, [[.. Enumerable.Repeat(-1.5, size)]], [1.5 * (size + 1)])[0];
         return frame.With(Operation.Less, cost, size);

@@ -50,7 +50,7 @@ internal static class Scalers
                 : frame.With(Operation.Multiply, column, (max - min) / range);
             return frame.With(Operation.Add, column, min);
         });
-        return scaled with { IsCompressed = !isOld };
+        return scaled with { IsCompressed = !isOld, CompressedAs = null };
     }
 
     private static FrameColumn ShiftAndScale(
@@ -75,9 +75,7 @@ internal static class Scalers
             frame.Suggest(element, example);
         }
 
-        return frame.Get(transform.Input) with
-        {
-            Elements = [.. elements.Select((element, index) => element.Derive(scale(element.Column, index)))],
-        };
+        return frame.Get(transform.Input)
+            .Computed(elements.Select((element, index) => element.Derive(scale(element.Column, index))));
     }
 }

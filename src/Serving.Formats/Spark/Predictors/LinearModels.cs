@@ -26,7 +26,14 @@ internal static class LinearModels
         var margins = Margins(frame, stage, data.Matrix("coefficientMatrix"), data.Vector("interceptVector"));
         return data.Number("isMultinomial") == 0
             ? Binomial(frame, stage, margins.Single())
-            : Softmax(frame, stage, margins);
+            : Outputs.Softmax(frame, stage, margins);
+    }
+
+    public static ModelOutput SupportVectors(Frame frame, Stage stage)
+    {
+        var margin = Margin(frame, stage);
+        var isPositive = frame.Apply(Operation.Less, frame.Builder.Constant(stage.Number("threshold") ?? 0), margin);
+        return Outputs.Classification(frame, stage, [frame.Apply(Operation.Negate, margin), margin], [], isPositive);
     }
 
     /// <summary>Each layer's weights are stored an input at a time, and its biases follow them.</summary>
@@ -48,7 +55,7 @@ internal static class LinearModels
             values = frame.Affine(values, LinearAlgebra.Transpose(layer[..^1]), layer[^1]);
         }
 
-        return Softmax(frame, stage, values);
+        return Outputs.Softmax(frame, stage, values);
     }
 
     // A missing value would make the result NaN.
@@ -57,9 +64,6 @@ internal static class LinearModels
 
     private static ImmutableArray<int> Margins(Frame frame, Stage stage, double[][] weights, double[] intercepts) =>
         frame.Affine(Features(frame, stage, weights[0].Length), weights, intercepts);
-
-    private static ModelOutput Softmax(Frame frame, Stage stage, ImmutableArray<int> margins) =>
-        Outputs.Classification(frame, stage, margins, frame.Builder.Add(new LinkStep(Link.Softmax, margins)));
 
     // Spark compares the margin with the threshold's logit, and a tie goes to the first class.
     private static ModelOutput Binomial(Frame frame, Stage stage, int margin)

@@ -28,6 +28,9 @@ internal static class Outputs
         return ModelOutput.Classification(labels, probabilities) with { Prediction = prediction };
     }
 
+    public static ModelOutput Softmax(Frame frame, Stage stage, ImmutableArray<int> margins) =>
+        Classification(frame, stage, margins, frame.Builder.Add(new LinkStep(Link.Softmax, margins)));
+
     // Each probability over its class's threshold. 0 / 0 never wins, except in Spark 2.0, where it always does.
     private static int[]? ByThresholds(Frame frame, Stage stage, ImmutableArray<int> probabilities)
     {

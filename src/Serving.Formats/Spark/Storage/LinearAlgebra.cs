@@ -3,7 +3,7 @@ using Serving.Inference;
 
 namespace Serving.Formats.Spark.Storage;
 
-/// <summary>Reads Spark's vectors and matrices, dense or sparse, from the first row of a table.</summary>
+/// <summary>Reads Spark's vectors and matrices, dense or sparse, from a table's first row or a parameter.</summary>
 internal static class LinearAlgebra
 {
     private const int Sparse = 0;
@@ -21,16 +21,16 @@ internal static class LinearAlgebra
             return [.. values];
         }
 
-        var (size, indices) = (table.Integer($"{name}.size"), table.Integers($"{name}.indices"));
-        RequireSize(size);
-        Damage.Unless(indices.Length == values.Count, "A vector has the wrong size.");
-        var vector = new double[size];
-        foreach (var (index, value) in indices.Zip(values))
-        {
-            vector[index] = value;
-        }
+        return Densify(table.Integer($"{name}.size"), table.Integers($"{name}.indices"), [.. values]);
+    }
 
-        return vector;
+    public static double[] Vector(this Stage stage, string name)
+    {
+        var vector = stage.Parameter(name) ?? throw new InvalidDataException($"A stage lacks '{name}'.");
+        var values = vector.ArrayOf("values", Stage.ToNumber);
+        return vector.Required("type").ToInteger() == Sparse
+            ? Densify(vector.Required("size").ToInteger(), vector.ArrayOf("indices", PythonJson.ToInteger), values)
+            : values;
     }
 
     /// <summary>The matrix's rows, of which there is at least one.</summary>
@@ -52,6 +52,19 @@ internal static class LinearAlgebra
 
     public static double[][] Transpose(double[][] rows) =>
         [.. Enumerable.Range(0, rows[0].Length).Select(column => Array.ConvertAll(rows, row => row[column]))];
+
+    private static double[] Densify(int size, int[] indices, double[] values)
+    {
+        RequireSize(size);
+        Damage.Unless(indices.Length == values.Length, "A vector has the wrong size.");
+        var vector = new double[size];
+        foreach (var (index, value) in indices.Zip(values))
+        {
+            vector[index] = value;
+        }
+
+        return vector;
+    }
 
     private static double[] Densify(ParquetTable table, string name, int lines, int length)
     {

@@ -44,6 +44,9 @@ internal sealed class Stage
     /// <summary>The major and minor version of the Spark that saved it.</summary>
     public Version Version { get; }
 
+    /// <summary>Columns that an enclosing stage gives it, by parameter, in place of its own.</summary>
+    public IReadOnlyDictionary<string, string>? Columns { get; init; }
+
     public ParquetTable Data => data ??= new ParquetTable(Folder.Folder("data"));
 
     /// <summary>Whether it scores invalid values. Otherwise Spark fails or drops the row, and we reject it.</summary>
@@ -75,7 +78,10 @@ internal sealed class Stage
     public string[] Texts(string name) => List(name, PythonJson.ToText);
 
     /// <summary>The column that a parameter such as <c>featuresCol</c> names; empty if it has none.</summary>
-    public string Column(string parameter) => Text(parameter) ?? parameter switch
+    public string Column(string parameter) =>
+        Columns?.GetValueOrDefault(parameter) ?? Text(parameter) ?? UsualColumn(parameter);
+
+    private string UsualColumn(string parameter) => parameter switch
     {
         "outputCol" => $"{Metadata.Required("uid").ToText()}__output",
         "featuresCol" or "labelCol" or "predictionCol" => parameter[..^3],

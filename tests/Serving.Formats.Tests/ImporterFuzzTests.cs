@@ -1,5 +1,6 @@
 using System.Text;
 using Serving.Formats.Tests.CatBoost;
+using Serving.Formats.Tests.LightGbm;
 using Serving.Formats.Tests.Onnx;
 using Serving.Formats.Tests.Pmml;
 using Serving.Formats.Tests.ScikitLearn;
@@ -32,6 +33,9 @@ public sealed class ImporterFuzzTests
 
     private static readonly XGBoostSample Multiclass = new() { Objective = "multi:softprob", Classes = 3, Trees = 3 };
 
+    private static readonly XGBoostSample Quantiles =
+        new() { Objective = "reg:quantileerror", Release = [3, 4, 0], Targets = 3, Trees = 3, BaseScore = "[1,2,3]" };
+
     private static readonly Mutation InFolder = Mutations.InZip(name => Path.GetExtension(name) switch
     {
         ".parquet" or ".ubj" or ".npy" => Mutations.Bytes,
@@ -44,11 +48,12 @@ public sealed class ImporterFuzzTests
         300,
         Mutations.Text,
         LightGbm.Bytes,
+        LinearTreeTests.Example,
         (LightGbm with { DecisionType = 1, Infos = "0:1", Pandas = """[["a", "b"]]""" }).Bytes,
         (LightGbm with { Header = "num_class=2\nnum_tree_per_iteration=2\nobjective=multiclass num_class=2" }).Bytes);
 
     [Fact]
-    public void XGBoostJson() => Fuzz(200, JsonMutation.Apply, XGBoost.Json(), Multiclass.Json());
+    public void XGBoostJson() => Fuzz(200, JsonMutation.Apply, XGBoost.Json(), Multiclass.Json(), Quantiles.Json());
 
     [Fact]
     public void XGBoostBinary() => Fuzz(
@@ -81,6 +86,16 @@ public sealed class ImporterFuzzTests
 
     [Fact]
     public void Spark() => Fuzz(150, InFolder, Mutations.Zip(DamageTests.ContentFiles()));
+
+    [Fact]
+    public void SparkStack() => Fuzz(150, InFolder, Mutations.Zip(OtherModelTests.Sample().Files()));
+
+    [Fact]
+    public void OnnxTargets() => Fuzz(200, ProtobufMutation.Apply, new Onnx.SeveralTargetTests().TwoClassifiers());
+
+    [Fact]
+    public void PmmlTargets() =>
+        Fuzz(150, XmlMutation.Apply, [.. Tests.Pmml.SeveralTargetTests.Samples().Select(Encoding.UTF8.GetBytes)]);
 
     [Fact]
     public void Mlflow() => Fuzz(150, InFolder, MlflowFolder());

@@ -35,6 +35,21 @@ public sealed class SeveralOutputsTests(Chromium chromium, Site site)
         Assert.Empty(tab.Faults);
     }
 
+    [Fact]
+    public async Task DriftHasACardForEachOutput()
+    {
+        await using var tab = await TryAsync("drifting", OutputSamples.PriceAndSold());
+        using var rows = new StringContent("x\n" + string.Concat(Enumerable.Repeat("0.25\n0.75\n", 150)));
+        (await site.Http.PutAsync("/admin/models/drifting/versions/1/reference", rows)).EnsureSuccessStatusCode();
+        (await site.Http.PostAsync("/v1/models/drifting/predict", rows)).EnsureSuccessStatusCode();
+
+        await tab.FollowAsync("Drift");
+
+        await Expect(tab.Card("prediction(price)")).ToContainTextAsync("PSI");
+        await Expect(tab.Card("probability(sold,Yes)")).ToContainTextAsync("PSI");
+        Assert.Empty(tab.Faults);
+    }
+
     private static async Task<string[]> ScoreFileAsync(Tab tab)
     {
         await tab.ChooseAsync("rows.csv", "x\n0.75\nmany\n");

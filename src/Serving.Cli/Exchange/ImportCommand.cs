@@ -86,7 +86,8 @@ internal sealed class ImportCommand : Subcommand
         {
             var result = output.IsClassifier ? UserText.List(output.Labels) : "a number";
             var target = outputs.AreSeveral ? $" for {UserText.Quote(output.Target)}" : "";
-            Terminal.Write($"It predicts {result}{target}.");
+            var score = output.Score is null ? "" : ", and gives an anomaly score";
+            Terminal.Write($"It predicts {result}{target}{score}.");
         }
 
         foreach (var note in imported.Notes.Concat(imported.Assumptions))

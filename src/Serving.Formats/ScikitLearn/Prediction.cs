@@ -15,6 +15,9 @@ internal sealed record Prediction(Feature Value)
     /// <summary>From <c>decision_function</c>, if the estimator has it: one column for two classes.</summary>
     public Feature[]? Decision { get; init; }
 
+    /// <summary>Whether <c>predict</c> gives the class's index as a real number, whatever the labels' type.</summary>
+    public bool IsRealIndex { get; init; }
+
     public bool IsAnomalyScore { get; init; }
 
     /// <summary>Whether the class is the first of the most probable ones, so that it needs no column.</summary>

@@ -73,7 +73,8 @@ internal static class ScikitLearnImporter
 
     // Labels keep their type, so the text '1' is not answered as a number.
     private static MlflowReply ReplyOf(Prediction[] predictions) =>
-        predictions is [{ Classes: [string, ..] classes }]
+        predictions.All(prediction => prediction.IsRealIndex) ? MlflowReply.Of(ResultKind.ClassIndex)
+        : predictions is [{ Classes: [string, ..] classes }]
         && TypedLabels.TypeOf([.. classes.Select(label => $"{label}")]) != CellType.Text
             ? MlflowReply.Of(ResultKind.LabelText)
             : MlflowReply.Default;

@@ -11,6 +11,8 @@ public sealed class LinearTreeTests
 
     private static readonly LightGbmSample Sample = new() { Names = "x y", Infos = "[-5:5] [-5:5]", Trees = 2 };
 
+    public static byte[] Example => Write(Sample, Leaves);
+
     [Fact]
     public void ALeafGivesItsPlainValueOnlyWhereOneOfItsOwnFeaturesIsMissing() =>
         Assert.Equal([32, 60, 2, 60, 32], Scores.Values(Import(Sample, Leaves), "x,y\n-1,2\n2,7\n-1,\n2,\n,2"));
@@ -32,6 +34,9 @@ public sealed class LinearTreeTests
     public void LinearModelsThatDoNotFitAreRefused(string good, string bad) => Assert.Contains(
         "do not fit", Assert.Throws<InvalidModelException>(() => Import(Sample, Leaves.Replace(good, bad))).Message);
 
-    private static Model Import(LightGbmSample sample, string leaves) => ModelImporter
-        .Import(Encoding.UTF8.GetBytes(sample.Text.Replace("leaf_value=1 2", $"leaf_value=1 2\n{leaves}"))).Model;
+    private static byte[] Write(LightGbmSample sample, string leaves) =>
+        Encoding.UTF8.GetBytes(sample.Text.Replace("leaf_value=1 2", $"leaf_value=1 2\n{leaves}"));
+
+    private static Model Import(LightGbmSample sample, string leaves) =>
+        ModelImporter.Import(Write(sample, leaves)).Model;
 }

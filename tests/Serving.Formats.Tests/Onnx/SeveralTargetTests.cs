@@ -53,16 +53,16 @@ public sealed class SeveralTargetTests
     }
 
     [Fact]
-    public void ASequenceHoldsTheProbabilitiesOfEachTargetInTurn()
+    public void ASequenceHoldsTheProbabilitiesOfEachTargetInTurn() =>
+        Assert.Equal([1, 0, 1, 0, 1, 0, 0], Scores.Row(ModelImporter.Import(TwoClassifiers()).Model, "x\n1000"));
+
+    internal byte[] TwoClassifiers()
     {
         var input = graph.Input("x");
         string[] shares = [graph.Add("Softmax", [Times(input, 0, 1)]), graph.Add("Softmax", [Times(input, 1, 0, 0)])];
         var labels = graph.Add(
             "Concat", [.. shares.Select(each => graph.Add("ArgMax", [each], ("axis", 1)))], ("axis", 1));
-
-        var model = ModelImporter.Import(graph.Write(labels, graph.Add("SequenceConstruct", shares))).Model;
-
-        Assert.Equal([1, 0, 1, 0, 1, 0, 0], Scores.Row(model, "x\n1000"));
+        return graph.Write(labels, graph.Add("SequenceConstruct", shares));
     }
 
     [Fact]

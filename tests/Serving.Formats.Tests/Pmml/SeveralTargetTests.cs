@@ -12,6 +12,12 @@ public sealed class SeveralTargetTests
 
     private static readonly string First = Model("RegressionModel", Published + Table("x"));
 
+    public static string[] Samples() =>
+    [
+        Both(Ensemble("multiModelChain", Segment(First) + Segment(Tree("", classifies: true).Replace(OnlyT, OnlyU)))),
+        Both(Network(Output("a", "<FieldRef field='t'/>") + Output("b", "<FieldRef field='u'/>"))),
+    ];
+
     [Theory]
     [InlineData("multiModelChain")]
     [InlineData("x-multiModelChain")]

@@ -59,6 +59,16 @@ public sealed class OtherModelTests
     public void AnIsotonicModelPutsNaNInAVectorAboveItsLastBoundary() =>
         Assert.Equal([15, 40], Isotonic(new { featureIndex = 1 }).Values("a,b\n9,1\n0,"));
 
+    /// <summary>Models that feed each other, for mutating.</summary>
+    internal static SavedStage Sample() => SavedStage.Pipeline(
+        new("VectorAssembler", new { inputCols = (string[])["x", "y"], outputCol = "both" }),
+        new("ElementwiseProduct", new { inputCol = "both", outputCol = "scaled", scalingVec = Dense(1, 2) }),
+        new("Normalizer", new { inputCol = "scaled", outputCol = "unit", p = 3 }),
+        new("PolynomialExpansion", new { inputCol = "unit", outputCol = "powers", degree = 2 }),
+        Isotonic(new { featuresCol = "powers", featureIndex = 3, predictionCol = "level" }),
+        Assembler("level"),
+        Rest(Machine(1, new { threshold = 1 }), Bayes("gaussian", ByRow(2, 0, 3))));
+
     private static SavedStage Machine(double weight, object parameters) =>
         new SavedStage("LinearSVCModel", parameters).WithData(new { intercept = 0.0, coefficients = Dense(weight) });
 

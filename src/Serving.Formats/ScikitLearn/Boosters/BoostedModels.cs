@@ -17,6 +17,7 @@ internal static class BoostedModels
             Value = prediction.Classes.Length == 0 ? prediction.Value.ToFloat() : prediction.Value,
             Probabilities = prediction.Probabilities?.Select(share => share.ToFloat()).ToArray(),
             Classes = model.Has("classes_") && predictions.Length == 1 ? model.Items("classes_") : prediction.Classes,
+            IsRealIndex = predictions.Length > 1 && prediction.Classes.Length > 0,
         });
     }
 

@@ -24,6 +24,10 @@ public sealed class OtherModelTests
     public void OneVsRestNamesAnInnerModelThatIsNotSupported() => Assert.Contains(
         "'FMClassificationModel' inside", Rest(new SavedStage("FMClassificationModel", new { })).Refusal());
 
+    [Fact]
+    public void OneVsRestCannotClaimMoreClassesThanItHasModels() =>
+        Assert.Contains("lacks a model", (Rest(Machine(1, new { })) with { ClassCount = int.MaxValue }).Refusal());
+
     // The priors are 1/4 and 3/4, and theta holds the logs of 1/2 and 1/4.
     [Theory]
     [InlineData("multinomial", "2", 3.0 / 7, "-1")]

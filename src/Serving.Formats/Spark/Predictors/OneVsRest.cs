@@ -12,7 +12,7 @@ internal static class OneVsRest
     public static ModelOutput Convert(Frame frame, Stage stage)
     {
         var count = stage.Metadata.Required("numClasses").ToInteger();
-        Damage.Unless(count > 0, "A OneVsRestModel has no classes.");
+        Damage.Unless(count > 0 && count <= stage.Folder.Files.Count, "OneVsRest lacks a model for each class.");
         ImmutableArray<int> scores = [.. Enumerable.Range(0, count).Select(index => ScoreOf(frame, stage, index))];
         return Outputs.Classification(frame, stage, scores, probabilities: []);
     }

@@ -1,6 +1,8 @@
 using System.Globalization;
+using Serving.Inference;
 using Serving.Inference.Columns;
 using Serving.Inference.Scoring;
+using Serving.Inference.Steps;
 using Serving.Tables.Csv;
 
 namespace Serving.Formats.Tests;
@@ -43,11 +45,13 @@ public sealed class ExplanationTests
         Assert.NotEmpty(cases);
         Assert.All(cases.Order(), folder =>
         {
-            if (ModelCase.ImportUnlessRefused(folder) is { } model)
+            var model = ModelCase.ImportUnlessRefused(folder);
+            foreach (var alone in model?.Outputs.Select(output => model.With(new ModelOutputs(output))) ?? [])
             {
-                var (scorer, rows) = (new Scorer(model), Path.Combine(folder, "input.csv"));
+                var (scorer, rows) = (new Scorer(alone), Path.Combine(folder, "input.csv"));
                 Assert.All(File.Exists(rows) ? Explain(scorer, rows) : ExplainMadeUpRows(scorer), Assert.NotNull);
-                Assert.False(format is "xgboost" or "lightgbm" && scorer.Explainer.Method.IsEstimate);
+                var hasLinearLeaves = format == "lightgbm" && alone.Steps.Any(step => step is LinearStep);
+                Assert.False(format is "xgboost" or "lightgbm" && !hasLinearLeaves && scorer.Explainer.Method.IsEstimate);
             }
         });
     }

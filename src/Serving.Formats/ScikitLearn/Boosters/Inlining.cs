@@ -1,6 +1,5 @@
 using Serving.Inference;
 using Serving.Inference.Schema;
-using Serving.Inference.Steps;
 
 namespace Serving.Formats.ScikitLearn.Boosters;
 

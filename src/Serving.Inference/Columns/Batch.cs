@@ -101,6 +101,13 @@ public sealed class Batch : IDisposable
         errors = null;
     }
 
+    /// <summary>Counts rows of the same input that were scored without this batch, which must be empty.</summary>
+    internal void SkipRows(int count)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(RowCount, 0);
+        EarlierRows += count;
+    }
+
     /// <summary>A field's values as the steps read them.</summary>
     public ReadOnlySpan<double> Column(int field) => Cells(field);
 

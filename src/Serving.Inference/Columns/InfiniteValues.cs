@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
 using Serving.Inference.Schema;
 
@@ -6,9 +7,6 @@ namespace Serving.Inference.Columns;
 /// <summary>Warns of infinite inputs. Models can score them, but they mostly come from a division by zero.</summary>
 internal sealed class InfiniteValues
 {
-    private const long PositiveBits = 0x7FF0_0000_0000_0000;
-    private const long NegativeBits = PositiveBits | long.MinValue;
-
     private readonly SortedDictionary<int, string> warnings = [];
 
     public IEnumerable<string> Warnings => warnings.Values;
@@ -18,8 +16,7 @@ internal sealed class InfiniteValues
     {
         for (var field = 0; field < batch.Schema.Fields.Length; field++)
         {
-            var bits = MemoryMarshal.Cast<double, long>(batch.Column(field));
-            if (bits.IndexOfAny(PositiveBits, NegativeBits) is >= 0 and var row)
+            if (IndexIn(batch.Column(field)) is >= 0 and var row)
             {
                 (found ??= new()).warnings.TryAdd(
                     field,
@@ -29,5 +26,27 @@ internal sealed class InfiniteValues
         }
 
         return found;
+    }
+
+    /// <summary>The place of the first infinite value, or -1.</summary>
+    public static int IndexIn<T>(ReadOnlySpan<T> values)
+        where T : unmanaged, INumberBase<T>
+    {
+        var vectors = MemoryMarshal.Cast<T, Vector<T>>(values);
+        var clear = 0;
+        while (clear < vectors.Length && !Vector.AnyWhereAllBitsSet(Vector.IsInfinity(vectors[clear])))
+        {
+            clear++;
+        }
+
+        for (var index = clear * Vector<T>.Count; index < values.Length; index++)
+        {
+            if (T.IsInfinity(values[index]))
+            {
+                return index;
+            }
+        }
+
+        return -1;
     }
 }

@@ -19,7 +19,6 @@ public sealed class Scorer
 
     private readonly (StepKernel Kernel, int FirstOutput)[] kernels;
     private readonly CheckStep[] checks;
-    private readonly bool takesOnlyNumbers;
     private readonly TaskScheduler scheduler;
     private readonly ConcurrentDictionary<int, Lazy<Explainer>> explainers = [];
 
@@ -30,7 +29,7 @@ public sealed class Scorer
         Model = model;
         MaxThreads = options.MaxThreads;
         scheduler = options.Scheduler;
-        takesOnlyNumbers = model.Schema.Fields.All(field => field.Type == InputType.Number);
+        TakesOnlyNumbers = model.Schema.Fields.All(field => field.Type == InputType.Number);
         kernels = [.. Compile(model, options)];
         checks = [.. model.Steps.OfType<CheckStep>()];
 
@@ -44,7 +43,7 @@ public sealed class Scorer
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(maxThreads);
         (Model, kernels, checks, BlockRows) = (other.Model, other.kernels, other.checks, other.BlockRows);
-        (MaxThreads, scheduler, takesOnlyNumbers) = (maxThreads, other.scheduler, other.takesOnlyNumbers);
+        (MaxThreads, scheduler, TakesOnlyNumbers) = (maxThreads, other.scheduler, other.TakesOnlyNumbers);
     }
 
     public Model Model { get; }
@@ -54,6 +53,9 @@ public sealed class Scorer
 
     /// <summary>That of a model with one output. See <see cref="ExplainerOf"/>.</summary>
     public Explainer Explainer => ExplainerOf(output: null);
+
+    /// <summary>Whether it can score a matrix.</summary>
+    internal bool TakesOnlyNumbers { get; }
 
     /// <summary>The most rows that a block may have.</summary>
     internal int BlockRows { get; }
@@ -99,7 +101,7 @@ public sealed class Scorer
     /// </summary>
     public Predictions Score(ReadOnlyMemory<float> matrix, CancellationToken cancellation = default)
     {
-        if (!takesOnlyNumbers)
+        if (!TakesOnlyNumbers)
         {
             throw new ArgumentException("The model has inputs that are not numbers. Score a batch.", nameof(matrix));
         }

@@ -10,6 +10,7 @@ public sealed class LayoutTests
         ["Serving.Inference"] = [],
         ["Serving.Tables"] = ["Serving.Inference"],
         ["Serving.Formats"] = ["Serving.Inference"],
+        ["Serving.Native"] = ["Serving.Formats", "Serving.Tables"],
         ["Serving.Training"] = ["Serving.Tables"],
         ["Serving.Stores"] = [],
         ["Serving.Registry"] = ["Serving.Stores"],
@@ -38,8 +39,9 @@ public sealed class LayoutTests
 
     [Theory]
     [MemberData(nameof(Projects))]
-    public void OnlyInferenceMayBeUnsafe(string project) =>
-        Assert.Equal(project == "Serving.Inference", ProjectFile(project).Descendants("AllowUnsafeBlocks").Any());
+    public void OnlyTheEnginesAndTheCInterfaceMayBeUnsafe(string project) => Assert.Equal(
+        project is "Serving.Inference" or "Serving.Native",
+        ProjectFile(project).Descendants("AllowUnsafeBlocks").Any());
 
     /// <summary>dotnet format does not enforce max_line_length.</summary>
     [Fact]

@@ -51,7 +51,8 @@ public sealed class ExplanationTests
                 var (scorer, rows) = (new Scorer(alone), Path.Combine(folder, "input.csv"));
                 Assert.All(File.Exists(rows) ? Explain(scorer, rows) : ExplainMadeUpRows(scorer), Assert.NotNull);
                 var hasLinearLeaves = format == "lightgbm" && alone.Steps.Any(step => step is LinearStep);
-                Assert.False(format is "xgboost" or "lightgbm" && !hasLinearLeaves && scorer.Explainer.Method.IsEstimate);
+                var mustBeExact = format is "xgboost" or "lightgbm" && !hasLinearLeaves;
+                Assert.False(mustBeExact && scorer.Explainer.Method.IsEstimate);
             }
         });
     }

@@ -19,6 +19,9 @@ from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
 import serving
 
+# Before any test imports MLflow, which imports ONNX Runtime to save a graph. Both would report their use.
+os.environ.update(MLFLOW_DISABLE_TELEMETRY="true", ORT_DISABLE_TELEMETRY="1")
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_tracking_store(tmp_path_factory):

@@ -133,17 +133,27 @@ def as_categories(rows):
     return rows.astype({"town": "category", "plan": "category", "member": int})
 
 
-def is_ill_conditioned(model):
-    """Collinear columns can get huge weights that cancel. The library's own score is then mostly rounding error."""
-    sizes = []
+def parts_of(model):
+    parts = []
 
     class Walker(pickle.Pickler):
         def persistent_id(self, part):
-            weights = getattr(part, "__dict__", {}).get("coef_")
-            sizes.append(np.abs(weights).max() if isinstance(weights, np.ndarray) else 0)
+            parts.append(part)
 
     Walker(io.BytesIO()).dump(model)
-    return max(sizes) > 1e6
+    return [part for part in parts if isinstance(part, BaseEstimator)]
+
+
+def is_ill_conditioned(part):
+    """Collinear columns can get huge weights that cancel. The library's own score is then mostly rounding error."""
+    weights = vars(part).get("coef_")
+    return isinstance(weights, np.ndarray) and np.abs(weights).max() > 1e6
+
+
+def cannot_predict(part):
+    """The library finds this out only if predict is called on that part. Serving refuses the model."""
+    method = vars(part).get("response_method", "auto")
+    return method != "auto" and not hasattr(part, method)
 
 
 def try_case(draws, root, name):
@@ -160,7 +170,7 @@ def try_case(draws, root, name):
         return False
     rows = spoil(table[TRAINING_ROWS:])
     scores = answers(model, prepare(rows), task)
-    if is_ill_conditioned(model):
+    if any(is_ill_conditioned(part) or cannot_predict(part) for part in parts_of(model)):
         return False
     if not scores or sum(value is not None for value in next(iter(scores.values()))) < SCORED_ROWS // 3:
         return False

@@ -50,8 +50,8 @@ internal static class Distributions
             x = Piecewise.Snap(x, quantiles);
             var rising = Piecewise.Interpolate(x, quantiles, ranks);
             var falling = Piecewise.Interpolate(-x, Mirrored(quantiles), Mirrored(ranks));
-            var rank = AtBounds(transformer, x, quantiles, (rising - falling) * 0.5, [0, 1]);
-            rank = IsNormal(transformer) ? ToNormal(rank) : rank;
+            var rank = AtBounds(transformer, x, quantiles, (rising - falling) * 0.5, [0, 1], table.IsFloat);
+            rank = IsNormal(transformer) ? ToNormal(table.IsFloat ? rank.ToFloat() : rank) : rank;
             return table.IsSparse ? OnlyStored(transformer, x, rank) : rank;
         }).InPrecisionOf(table);
     }
@@ -63,7 +63,7 @@ internal static class Distributions
         {
             var rank = IsNormal(transformer) ? y.Apply(Operation.NormalCdf) : y;
             var between = Piecewise.Interpolate(rank, ranks, columns[index]);
-            return AtBounds(transformer, rank, [0, 1], between, columns[index]);
+            return AtBounds(transformer, rank, [0, 1], between, columns[index], inFloats: false);
         });
     }
 
@@ -87,10 +87,13 @@ internal static class Distributions
             : columns;
     }
 
-    private static Feature AtBounds(Estimator transformer, Feature x, double[] from, Feature between, double[] to)
+    private static Feature AtBounds(
+        Estimator transformer, Feature x, double[] from, Feature between, double[] to, bool inFloats)
     {
+        Feature Moved(double by) => inFloats ? (x + (float)by).ToFloat() : x + by;
+
         var (isLeast, isMost) = IsNormal(transformer)
-            ? ((x - NearBound).Below(from[0]), (x + NearBound).Above(from[^1]))
+            ? (Moved(-NearBound).Below(from[0]), Moved(NearBound).Above(from[^1]))
             : (x.Is(from[0]), x.Is(from[^1]));
         return isLeast.Choose(to[0], isMost.Choose(to[^1], between));
     }

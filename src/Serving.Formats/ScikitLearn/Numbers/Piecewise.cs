@@ -4,13 +4,15 @@ namespace Serving.Formats.ScikitLearn.Numbers;
 internal static class Piecewise
 {
     private const double RoundingError = 1e-13;
+    private const double FloatRoundingError = 4e-7;
 
     /// <summary>
     /// A learnt threshold is often one of the training values itself. Where our last digit may differ from the
     /// library's, a value this near to such a threshold is taken as equal to it, as it is in the library.
     /// </summary>
     public static double Slack(Feature feature, double[] thresholds) => feature.IsInexact
-        ? RoundingError * thresholds.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max()
+        ? (feature.IsFloat ? FloatRoundingError : RoundingError)
+            * thresholds.Where(double.IsFinite).Select(Math.Abs).DefaultIfEmpty().Max()
         : 0;
 
     /// <summary>Replaces a value by one of the ascending thresholds, if within their <see cref="Slack"/>.</summary>

@@ -72,12 +72,12 @@ internal static class Selectors
     private static Estimator InnerOf(Estimator selector) =>
         selector.Child(selector.Has("estimator_") ? "estimator_" : "estimator");
 
-    // A selector that gives a data frame does not check its values.
+    // A selector that takes and gives a data frame does not check its values.
     private static Table Keep(Estimator selector, Table table, IEnumerable<bool> mask, bool allowsMissing)
     {
         var givesFrame = selector["_sklearn_output_config"] is PythonDictionary config
             && config.GetValueOrDefault("transform") is "pandas" or "polars" && selector.Since(3);
-        table = givesFrame ? table : table.Finite(selector, allowsMissing);
+        table = givesFrame && selector.Has("feature_names_in_") ? table : table.Finite(selector, allowsMissing);
         return table.Select(mask.Index().Where(column => column.Item).Select(column => column.Index));
     }
 

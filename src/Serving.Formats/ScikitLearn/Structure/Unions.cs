@@ -1,4 +1,5 @@
 using Serving.Formats.Python;
+using Serving.Formats.ScikitLearn.Numbers;
 
 namespace Serving.Formats.ScikitLearn.Structure;
 
@@ -30,10 +31,16 @@ internal static class Unions
         return Join(union, parts, parts.Any(part => part.IsSparse));
     }
 
-    private static Table Weighted(Estimator union, string name, Table part) =>
-        (union["transformer_weights"] as PythonDictionary)?.GetValueOrDefault(name) is { } weight
-            ? part.Map((feature, _) => feature.AsNumber(union) * SavedValues.Number(weight))
-            : part;
+    private static Table Weighted(Estimator union, string name, Table part)
+    {
+        if ((union["transformer_weights"] as PythonDictionary)?.GetValueOrDefault(name) is not { } saved)
+        {
+            return part;
+        }
+
+        var weight = part.IsFloat ? (float)SavedValues.Number(saved) : SavedValues.Number(saved);
+        return part.Map((feature, _) => feature.AsNumber(union) * weight).InPrecisionOf(part);
+    }
 
     private static Table Join(Estimator union, List<Table> parts, bool isSparse)
     {

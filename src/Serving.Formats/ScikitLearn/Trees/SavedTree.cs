@@ -109,11 +109,15 @@ internal sealed class SavedTree
                 continue;
             }
 
-            var bound = FloatThresholds.AtMost(LargestFloatUpTo(threshold(node)));
-            var split = Split.AtMost(featureOf((int)feature(node)), bound, missingGoesLeft?.Invoke(node) > 0);
+            var split = SplitOf(featureOf((int)feature(node)), threshold(node), missingGoesLeft?.Invoke(node) > 0);
             tree.AddSplit(split, (int)left(node), (int)right(node), weight(node));
         }
     }
+
+    // A random threshold is NaN where training had an infinity. No number is at most that.
+    private static Split SplitOf(int feature, double threshold, bool missingGoesLeft) => double.IsNaN(threshold)
+        ? Split.OneOf(feature, [], missingGoesLeft)
+        : Split.AtMost(feature, FloatThresholds.AtMost(LargestFloatUpTo(threshold)), missingGoesLeft);
 
     private static float LargestFloatUpTo(double bound) =>
         (float)bound <= bound ? (float)bound : MathF.BitDecrement((float)bound);

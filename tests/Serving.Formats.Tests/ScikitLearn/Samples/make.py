@@ -7,12 +7,14 @@ from pathlib import Path
 import cloudpickle
 import joblib
 import numpy as np
+import pandas as pd
 import skops.io
-from sklearn import compose, decomposition, ensemble, impute, linear_model, neighbors, preprocessing, tree
+from sklearn import compose, decomposition, ensemble, feature_selection, impute, linear_model, neighbors, tree
+from sklearn import preprocessing
 from sklearn.calibration import CalibratedClassifierCV
 from sklearn.naive_bayes import GaussianNB
 from sklearn.neural_network import MLPClassifier
-from sklearn.pipeline import make_pipeline
+from sklearn.pipeline import make_pipeline, make_union
 
 HERE = Path(__file__).parent
 sys.path.insert(0, str(HERE.parents[2] / "Libraries"))
@@ -37,6 +39,12 @@ def case(name, model, target, task):
     (folder / "model.pkl").write_bytes(pickle.dumps(model.fit(rows, target), protocol=4))
     write_case(folder, scored, answers(model, scored, task))
     return model
+
+
+def array_case(name, model, array, task="value", **about):
+    folder = new_case(HERE / "cases", name)
+    (folder / "model.pkl").write_bytes(pickle.dumps(model))
+    write_case(folder, pd.DataFrame(array, dtype=float).add_prefix("x"), answers(model, array, task), **about)
 
 
 def refuse(name, model):
@@ -70,6 +78,22 @@ shaping = [
     preprocessing.SplineTransformer(3, 2),
 ]
 case("stack", prepared(*shaping, stack), label, "classes")
+
+# Few different values make each threshold one of them, so that a row goes astray if it is rounded otherwise.
+floats = table[["rate", "visits"]].to_numpy("float32") / 3
+weighted = make_union(preprocessing.MinMaxScaler())
+weighted.transformer_weights = {"minmaxscaler": 0.3}
+for name, step in {"ranks": preprocessing.QuantileTransformer(n_quantiles=9, output_distribution="normal"),
+                   "weights": make_pipeline(weighted, preprocessing.MinMaxScaler((-2, 3)))}.items():
+    boosting = ensemble.HistGradientBoostingRegressor(max_iter=1, max_bins=6, min_samples_leaf=1)
+    array_case(f"float-{name}", make_pipeline(step, boosting).fit(floats, signal), floats[:40], flags=["--floats", "*"])
+
+gaps = np.array([[1, 2], [np.nan, 1], [3, 5], [0, 4], [2, 2], [7, 1]])
+selector = feature_selection.SelectKBest(k=1).set_output(transform="pandas")
+array_case("selector", make_pipeline(selector, linear_model.Ridge()).fit(gaps[[0, 2, 4, 5]], [0, 1, 0, 0]), gaps[:3])
+isolation = ensemble.IsolationForest(n_estimators=2, random_state=1).fit(gaps)
+isolation.estimators_[0].tree_.threshold[0] = np.nan  # As fitting now and then gives, on a column with infinities.
+array_case("nan-threshold", isolation, gaps, "anomalies")
 
 for protocol in [2, 5]:
     (HERE / "saved" / f"protocol-{protocol}.pkl").write_bytes(pickle.dumps(forest, protocol))

@@ -8,7 +8,7 @@ namespace Serving.Cli;
 internal sealed class DataFileFlags
 {
     public const string InputDescription =
-        "A CSV, Parquet, JSON Lines or xlsx file, a Parquet folder, or - for standard input";
+        "A CSV, Parquet, Arrow, JSON Lines or xlsx file, a Parquet folder, or - for standard input";
 
     private readonly Option<string> separator = new("--separator")
     {

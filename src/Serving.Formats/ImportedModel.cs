@@ -22,6 +22,9 @@ public sealed record ImportedModel(Model Model, string Format)
     /// <summary>Reads the rows that an MLflow model was logged with, as the body of a JSON request.</summary>
     public Func<byte[]>? InputExample { get; init; }
 
+    /// <summary>Reads each file of an MLflow folder that has other libraries' flavours, by its path.</summary>
+    public IReadOnlyDictionary<string, Func<byte[]>>? MlflowFolder { get; init; }
+
     public Verification? Verification { get; init; }
 
     /// <summary>Every sentence that the import has for its user.</summary>

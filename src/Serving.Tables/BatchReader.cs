@@ -103,8 +103,9 @@ public sealed class BatchReader : IDisposable
         source.Dispose();
     }
 
-    /// <summary>Whether a row is left, which this uses up.</summary>
-    internal bool SkipRow() => decoder.MoveNext();
+    /// <summary>As <see cref="Read"/>, for a request, of which no row may be left over.</summary>
+    internal bool ReadAll(Batch batch, int maxRows) =>
+        Read(batch, maxRows) && (decoder.MoveNext() ? throw RowLimit.Exceeded(maxRows) : true);
 
     private static BatchReader Open(DataSource source, InputSchema schema, IReadOnlyList<string>? keep)
     {

@@ -4,6 +4,7 @@ using Serving.Common;
 using Serving.Inference;
 using Serving.Inference.Files;
 using Serving.Inference.Schema;
+using Serving.Tables.Arrow;
 using Serving.Tables.Csv;
 using Serving.Tables.Excel;
 using Serving.Tables.Json;
@@ -86,8 +87,10 @@ internal sealed class DataSource(TableOptions options) : IDisposable
         var peeked = new PeekedStream(stream, PeekedBytes);
         var isZip = IsZip(peeked.Start);
         var isParquet = ParquetPart.IsStart(peeked.Start);
-        var isJson = !isZip && !isParquet && JsonRecords.IsStart(peeked.Start, options);
-        if (!rereads && !isZip && !isParquet && !isJson)
+        var isArrow = ArrowMessages.IsStart(peeked.Start);
+        var isText = !isZip && !isParquet && !isArrow;
+        var isJson = isText && JsonRecords.IsStart(peeked.Start, options);
+        if (!rereads && isText && !isJson)
         {
             return WithoutSheets(() => new CsvFile(peeked, options));
         }
@@ -106,6 +109,7 @@ internal sealed class DataSource(TableOptions options) : IDisposable
 
         return isZip ? DetectInZip(Rewound(), isForHeader) : WithoutSheets(
             isParquet ? ParquetRecords.Of([new ParquetLocation("", () => file, IsShared: true)])
+            : isArrow ? () => new ArrowRecords(file, options)
             : isJson ? JsonRecords.Of(Rewound, options)
             : () => new CsvFile(Rewound(), options));
     }

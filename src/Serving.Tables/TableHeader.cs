@@ -2,7 +2,6 @@ using Serving.Inference;
 using Serving.Tables.Columns;
 using Serving.Tables.Filters;
 using Serving.Tables.Json;
-using Serving.Tables.Parquet;
 using Serving.Tables.Records;
 
 namespace Serving.Tables;
@@ -35,7 +34,8 @@ public static class TableHeader
     public static void Check(Stream file, TableOptions options)
     {
         var start = new PeekedStream(file, DataSource.PeekedBytes).Start;
-        var readsFar = !ParquetPart.IsStart(start) && (DataSource.IsZip(start) || JsonRecords.IsStart(start, options));
+        var readsFar = !BinaryBatchReader.Recognises(start)
+            && (DataSource.IsZip(start) || JsonRecords.IsStart(start, options));
         file.Position = 0;
         using var source = readsFar ? TryOpen(file, options) : DataSource.Of(file, options);
         if (source is not null)

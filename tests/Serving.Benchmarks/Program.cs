@@ -31,7 +31,8 @@ try
 {
     var root = new RootCommand("Measures Serving beside its peers.")
     {
-        new EnginesCommand(), new ExplanationsCommand(), new PipelinesCommand(), new ScoreCommand(), new SearchCommand(),
+        new EnginesCommand(), new ExplanationsCommand(), new PipelinesCommand(), new ScoreCommand(),
+        new SearchCommand(),
     };
     return root.Parse(args).Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
 }

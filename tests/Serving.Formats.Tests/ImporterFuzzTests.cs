@@ -65,12 +65,12 @@ public sealed class ImporterFuzzTests
 
     [Fact]
     public void Pickles() =>
-        Fuzz(400, ScikitLearnSamples.Overwrite, [.. ScikitLearnSamples.Cases.Select(ScikitLearnSamples.Case)]);
+        Fuzz(400, Mutations.OneByte, [.. ScikitLearnSamples.Cases.Select(ScikitLearnSamples.Case)]);
 
     [Fact]
     public void Joblib() => Fuzz(
         200,
-        ScikitLearnSamples.Overwrite,
+        Mutations.OneByte,
         ScikitLearnSamples.Read("saved/joblib-plain"),
         ScikitLearnSamples.Read("saved/joblib-lz4"),
         ScikitLearnSamples.Read("saved/joblib-zlib"));

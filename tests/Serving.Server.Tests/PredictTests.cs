@@ -131,7 +131,7 @@ public sealed class PredictTests(ServedModels served) : IClassFixture<ServedMode
         var predict = document["paths"]!["/v1/models/{name}/predict"]!["post"]!;
         Assert.Equal(
             [
-                "name", "stage", "version", "alias", "on_error", "routing_key", "explain",
+                "name", "stage", "version", "alias", "on_error", "routing_key", "explain", "explain_output",
                 "separator", "decimal", "encoding", "empty_rows",
             ],
             predict["parameters"]!.AsArray().Select(parameter => (string)parameter!["name"]!));

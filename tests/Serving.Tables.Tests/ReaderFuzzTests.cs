@@ -46,10 +46,17 @@ public sealed class ReaderFuzzTests : IDisposable
         ParquetOf(CompressionMethod.Zstd),
         ParquetOf(CompressionMethod.Lz4Raw));
 
+    [Theory]
+    [InlineData("parquet")]
+    [InlineData("arrow")]
+    public void FilesOfOtherWriters(string format) => new Fuzzer(1000, Mutations.Bytes).Run<InvalidInputException>(
+        WrittenFileTests.SamplesOf(format), content => TableFile.Read(content, new() { Exclude = ["list"] }));
+
     [Fact]
-    public void ParquetFilesOfOtherWriters() => new Fuzzer(1000, Mutations.Bytes).Run<InvalidInputException>(
-        [.. WrittenFileTests.SamplePaths.Select(File.ReadAllBytes)],
-        content => TableFile.Read(content, new() { Exclude = ["list"] }));
+    public void ArrowRequests() => new Fuzzer(2000, Mutations.OneByte).Run<InvalidInputException>(
+        WrittenFileTests.SamplesOf("arrow"),
+        body => Fill(
+            ArrowTests.Model, batch => BinaryBatchReader.ReadAll(new MemoryStream(body), batch, new(), 100_000)));
 
     [Fact]
     public void Zips() => FuzzFiles(

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Serving.Common;
 
 namespace Serving.Formats.CatBoost;
 

@@ -42,7 +42,9 @@ internal static class MlflowImporter
         Damage.Unless(flavours is not null, "Its MLmodel file lists no flavors.");
         if (Child(Child(flavours, "serving"), "data") is { } ours)
         {
-            return FormatDetection.ImportFile(folder.Read(ours.ToString()), context);
+            var hasOthers = Flavours.Any(known => Child(flavours, known.Flavour) is not null);
+            var own = FormatDetection.ImportFile(folder.Read(ours.ToString()), context);
+            return own with { MlflowFolder = hasOthers ? folder.Readers : null };
         }
 
         var path = Flavours.Select(known => Child(Child(flavours, known.Flavour), known.Key)?.ToString())
@@ -68,6 +70,7 @@ internal static class MlflowImporter
         return imported with
         {
             Format = $"{Name} ({imported.Format})",
+            MlflowFolder = folder.Readers,
             InputExample = ExampleOf(folder, Child(manifest, "saved_input_example_info")),
             Model = model.With(model.Output with { MlflowReply = reply }),
             Notes = reply.Shortfall is "" ? imported.Notes : imported.Notes.Add($"On /invocations: {reply.Shortfall}"),

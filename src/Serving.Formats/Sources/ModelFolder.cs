@@ -33,6 +33,8 @@ internal sealed class ModelFolder
     /// <summary>Every file at any depth, in ordinal order, without hidden files and checksums.</summary>
     public IReadOnlyCollection<string> Files => files.Keys;
 
+    public IReadOnlyDictionary<string, Func<byte[]>> Readers => files;
+
     /// <summary>The names of the folders directly inside.</summary>
     public IEnumerable<string> Folders =>
         files.Keys.Where(path => path.Contains('/')).Select(path => path[..path.IndexOf('/')]).Distinct();

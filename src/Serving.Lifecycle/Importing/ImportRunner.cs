@@ -1,6 +1,7 @@
 using Serving.Formats;
 using Serving.Inference;
 using Serving.Inference.Schema;
+using Serving.Lifecycle.Mlflow;
 using Serving.Lifecycle.Versions;
 using Serving.Registry;
 
@@ -17,13 +18,18 @@ public sealed class ImportRunner(VersionManager versions)
     private const string ToleranceTag = "serving.verified_tolerance";
 
     /// <param name="original">The content from which <paramref name="imported"/> was read, if one file.</param>
-    public Task<LoadedVersion> RegisterAsync(
-        NewVersion version, ImportedModel imported, byte[]? original, string actor, CancellationToken cancellation) =>
-        versions.RegisterAsync(
-            version with { Tags = TagsOf(imported, version.Tags), Original = original },
-            ModelOf(imported),
-            actor,
-            cancellation);
+    public async Task<LoadedVersion> RegisterAsync(
+        NewVersion version, ImportedModel imported, byte[]? original, string actor, CancellationToken cancellation)
+    {
+        if (version.Files is null && imported.MlflowFolder is { } folder)
+        {
+            var files = await MlflowManifest.StoreAsync(versions.Registry, folder, cancellation);
+            version = version with { Files = files, ModelFilePath = ModelImporter.BundledModel };
+        }
+
+        version = version with { Tags = TagsOf(imported, version.Tags), Original = original };
+        return await versions.RegisterAsync(version, ModelOf(imported), actor, cancellation);
+    }
 
     /// <summary>A model without a reference for drift takes its input example, if that is large enough.</summary>
     internal static Model ModelOf(ImportedModel imported) =>

@@ -28,6 +28,8 @@ public sealed class VersionManager(ModelRegistry registry)
     /// <summary>Runs each compilation, which can take seconds. By default it runs on the caller's thread.</summary>
     public Func<Func<Scorer>, Task<Scorer>> RunCompilation { get; init; } = compile => Task.FromResult(compile());
 
+    internal ModelRegistry Registry => registry;
+
     public async Task<LoadedVersion> LoadAsync(ModelUri uri, CancellationToken cancellation = default) =>
         await LoadAsync(await registry.Models.ResolveAsync(uri.Model, uri.Selector, cancellation), cancellation);
 

@@ -17,6 +17,9 @@ internal interface IScoringCall
     /// <summary>The request's body or message, once it has been received.</summary>
     PooledBytes Request { get; }
 
+    /// <summary>Whether few bytes of the request could take long to decode.</summary>
+    bool MayBeCompressed => false;
+
     /// <summary>Reads the whole request, and says what it asks for.</summary>
     ValueTask<ScoringTarget> ReceiveAsync();
 
@@ -39,6 +42,9 @@ internal readonly record struct Answer(ModelVersion Version, Predictions Predict
 {
     /// <summary>Set if the request asked for explanations, and valid as long as the predictions.</summary>
     public Contributions? Contributions { get; init; }
+
+    /// <summary>Whether a bad row gets its reason in place of a prediction.</summary>
+    public bool ShowsErrors { get; init; }
 }
 
 /// <param name="Selector">Null when the request names no version, so that a canary may answer it.</param>

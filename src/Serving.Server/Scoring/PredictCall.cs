@@ -7,7 +7,7 @@ namespace Serving.Server.Scoring;
 
 /// <summary>A request to <c>predict</c>.</summary>
 internal sealed class PredictCall(HttpContext context, string model, ServerOptions options)
-    : RowsCall<PredictReplyWriter>(context, options, new(context.Response))
+    : RowsCall<ReplyParts>(context, options, ReplyFor(context))
 {
     public override Protocol Protocol => Protocol.Rest;
 
@@ -25,4 +25,7 @@ internal sealed class PredictCall(HttpContext context, string model, ServerOptio
     }
 
     public override Batch Decode(InputSchema schema) => Body.Decode(schema, out _);
+
+    private static ReplyParts ReplyFor(HttpContext context) =>
+        TableReplyWriter.For(context) ?? (ReplyParts)new PredictReplyWriter(context.Response);
 }

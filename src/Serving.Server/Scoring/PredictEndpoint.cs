@@ -35,7 +35,12 @@ internal static class PredictEndpoint
         .WithTags("Scoring")
         .WithSummary("Scores rows")
         .WithQuery(Query)
-        .DescribeBody(("application/json", RowsSchema.Json()), ("text/csv", RowsSchema.Csv()))
+        .WithDescription($"The reply is a table if Accept names {MediaTypes.Csv} or {MediaTypes.ArrowStream}.")
+        .DescribeBody(
+            (MediaTypes.Json, RowsSchema.Json()),
+            (MediaTypes.Csv, RowsSchema.Csv()),
+            (MediaTypes.ArrowStream, RowsSchema.Binary()),
+            (MediaTypes.Parquet, RowsSchema.Binary()))
         .Produces<PredictReply>();
 
     /// <summary>

@@ -3,12 +3,13 @@ using System.Text.Unicode;
 using Serving.Inference.Columns;
 using Serving.Inference.Schema;
 using Serving.Server.Http;
+using Serving.Tables;
 using Serving.Tables.Csv;
 using Serving.Tables.Json;
 
 namespace Serving.Server.Scoring;
 
-/// <summary>A body of rows, as JSON or CSV: by their label if it names one of these, or else by their look.</summary>
+/// <summary>A body of rows. Its look tells its format, except that a label decides between JSON and CSV.</summary>
 internal sealed class RowsBody(ServerOptions options) : RequestBody
 {
     // White space, and the bytes of byte-order marks and of UTF-16's padding.
@@ -18,6 +19,8 @@ internal sealed class RowsBody(ServerOptions options) : RequestBody
     private IQueryCollection query = QueryCollection.Empty;
     private string? contentType;
     private CancellationToken aborted;
+
+    public bool IsBinary => BinaryBatchReader.Recognises(Bytes.Span);
 
     /// <param name="parameters">The request's query, for <see cref="CsvQuery"/>.</param>
     public async ValueTask ReceiveAsync(HttpContext context, IQueryCollection parameters)
@@ -44,7 +47,13 @@ internal sealed class RowsBody(ServerOptions options) : RequestBody
         holdsTensors = false;
         try
         {
-            if (IsCsv(body.Bytes.Span, contentType))
+            if (BinaryBatchReader.Recognises(body.Bytes.Span))
+            {
+                using var stream = body.OpenRead();
+                BinaryBatchReader.ReadAll(
+                    stream, batch, new() { MaxBytes = options.MaxRequestBytes }, options.MaxRequestRows);
+            }
+            else if (IsCsv(body.Bytes.Span, contentType))
             {
                 ReadCsv(body, batch);
             }
@@ -65,13 +74,13 @@ internal sealed class RowsBody(ServerOptions options) : RequestBody
     private static bool IsCsv(ReadOnlySpan<byte> body, ReadOnlySpan<char> contentType)
     {
         RefuseMultipart(contentType);
-        if (contentType.StartsWith("text/csv", StringComparison.OrdinalIgnoreCase))
+        if (contentType.StartsWith(MediaTypes.Csv, StringComparison.OrdinalIgnoreCase))
         {
             return true;
         }
 
         var first = body.IndexOfAnyExcept(Preamble);
-        return !contentType.StartsWith("application/json", StringComparison.OrdinalIgnoreCase)
+        return !contentType.StartsWith(MediaTypes.Json, StringComparison.OrdinalIgnoreCase)
             && first >= 0
             && body[first] is not ((byte)'{' or (byte)'[');
     }

@@ -4,7 +4,7 @@ using Serving.Server.Metrics;
 
 namespace Serving.Server.Scoring;
 
-/// <summary>An HTTP request whose body is rows, as JSON or CSV. It owns the writer of its reply.</summary>
+/// <summary>An HTTP request whose body is rows. It owns the writer of its reply.</summary>
 internal abstract class RowsCall<TReply>(HttpContext context, ServerOptions options, TReply reply)
     : IScoringCall, IDisposable
     where TReply : ReplyParts
@@ -12,6 +12,8 @@ internal abstract class RowsCall<TReply>(HttpContext context, ServerOptions opti
     public abstract Protocol Protocol { get; }
 
     public PooledBytes Request => Body;
+
+    public bool MayBeCompressed => Body.IsBinary;
 
     protected HttpContext Context => context;
 

@@ -7,6 +7,8 @@ internal static class RowsSchema
 {
     public static OpenApiSchema Csv() => new() { Type = JsonSchemaType.String };
 
+    public static OpenApiSchema Binary() => new() { Type = JsonSchemaType.String, Format = "binary" };
+
     public static OpenApiSchema Json()
     {
         var cell = new OpenApiSchema

@@ -23,7 +23,7 @@ internal sealed class ScoringWork(
     public int PredictedRows => answer!.Value.Predictions.RowCount - answer.Value.Predictions.ErrorCount;
 
     /// <summary>Whether the request is small. One of few bytes is decoded, since it may still have many rows.</summary>
-    public bool DecodeIfSmall() => !target.Explains
+    public bool DecodeIfSmall() => !target.Explains && !call.MayBeCompressed
         && call.Request.Bytes.Length <= Admission.MostSmallBytes && Decode().RowCount <= MostSmallRows;
 
     /// <summary>Does what is left up to the end of the reply's next part.</summary>
@@ -79,7 +79,7 @@ internal sealed class ScoringWork(
         var predictions = scorer.Score(rows, cancellation);
         scoringTime = Stopwatch.GetElapsedTime(started);
         var warnings = route.Warning is null ? rows.Warnings : [route.Warning, .. rows.Warnings];
-        answer = new Answer(route.Version, predictions, warnings);
+        answer = new Answer(route.Version, predictions, warnings) { ShowsErrors = !target.FailsOnBadRow };
 
         // Also for a request that a bad row fails: otherwise drift would see only the rows that have not drifted.
         route.Load.Drift?.Add(rows, predictions);

@@ -11,17 +11,12 @@ public static class CsvBatchReader
     {
         var source = DataSource.OfCsv(stream, (options ?? new TableOptions()).For(batch.Schema));
         using var reader = new BatchReader(source, batch.Schema);
-        if (!reader.Read(batch, maxRows))
+        if (!reader.ReadAll(batch, maxRows))
         {
             throw new InvalidInputException("The CSV has a header but no rows. Send at least one row below it.")
             {
                 LacksData = true,
             };
-        }
-
-        if (reader.SkipRow())
-        {
-            throw RowLimit.Exceeded(maxRows);
         }
     }
 }

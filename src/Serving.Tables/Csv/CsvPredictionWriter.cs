@@ -23,8 +23,7 @@ public sealed class CsvPredictionWriter(
 
     public void WriteHeader()
     {
-        string[] results = [.. outputs.Columns.Select(column => column.Name), .. Explanation()];
-        string[] names = [.. kept?.Names ?? [], .. results, .. withErrors ? ["error"] : Array.Empty<string>()];
+        string[] names = [.. kept?.Names ?? [], .. ResultNames.Of(outputs, explained, withErrors)];
         if (names.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } repeated)
         {
             throw new InvalidInputException(
@@ -52,11 +51,8 @@ public sealed class CsvPredictionWriter(
         }
     }
 
-    private string[] Explanation() => explained is null
-        ? []
-        : [.. explained.Fields.Select(field => $"contribution({field.Name})"), "base_value", "raw_score"];
-
-    private void WriteRow(Predictions predictions, Contributions? contributions, int row)
+    /// <summary>Unless there is an <c>error</c> column, the caller has checked that the row did not fail.</summary>
+    public void WriteRow(Predictions predictions, Contributions? contributions, int row)
     {
         for (var column = 0; column < kept?.Names.Length; column++)
         {

@@ -115,6 +115,7 @@ internal sealed class TextDecoder : IDisposable
             [0x50, 0x4B, 3, 4, ..] => "a zip archive or an Excel workbook",
             [0xD0, 0xCF, 0x11, 0xE0, ..] => "an Excel workbook",
             [0x50, 0x41, 0x52, 0x31, 0x15, ..] => "a Parquet file",
+            _ when Arrow.ArrowMessages.IsStart(start) => "Arrow data",
             _ => null,
         };
         if (format is not null)

@@ -53,6 +53,20 @@ internal static partial class Mutations
         return random.Next(30) == 0 ? sample[..start] : Replace(sample, start, part.Length, replacement);
     }
 
+    /// <summary>Mostly changes one byte in place, so that lengths and offsets elsewhere still hold.</summary>
+    public static byte[] OneByte(byte[] content, Random random)
+    {
+        if (random.Next(4) == 0 || content.Length == 0)
+        {
+            return Bytes(content, random);
+        }
+
+        byte[] changed = [.. content];
+        var index = random.Next(changed.Length);
+        changed[index] = (byte)random.Pick<int>([0, 1, 0x7f, 0xff, changed[index] + 1, changed[index] - 1]);
+        return changed;
+    }
+
     /// <summary>As <see cref="Bytes"/>, or changes a word, a number or a sign to an extreme or another one.</summary>
     public static byte[] Text(byte[] sample, Random random)
     {

@@ -1,3 +1,4 @@
+using System.Text;
 using Serving.Formats;
 using Serving.Inference.Files;
 using Serving.Registry;
@@ -183,7 +184,31 @@ public sealed class ModelRegistryTests
         Assert.Equal(["MLmodel", "serving.model"], files.Keys);
         Assert.Contains("""inputs: '[{"type":"double","name":"size","required":true}""", manifest);
         Assert.Contains("""outputs: '[{"type":"double","name":"prediction",""", manifest);
+        Assert.Contains("loader_module: serving.mlflow", manifest);
         Assert.Equal("size", model.Schema.Fields[0].Name);
+    }
+
+    [Fact]
+    public async Task AnImportedFolderKeepsItsFlavoursAndFilesBesideOurs()
+    {
+        await using var host = await TestHost.ServeAsync();
+        var (mlflow, model) = (new MlflowClient(host), LoggedStump.Model(5, "size"));
+        var logged = new Dictionary<string, string>
+        {
+            ["MLmodel"] = LoggedStump.Manifest,
+            ["model.json"] = model,
+            ["a/b"] = "c",
+        };
+        var zip = Mutations.Zip(logged.ToDictionary(file => file.Key, file => Encoding.UTF8.GetBytes(file.Value)));
+
+        await host.SendAsync(HttpMethod.Post, "/admin/models/price/versions", new ByteArrayContent(zip));
+
+        var folder = await mlflow.LocateAsync(1);
+        var files = await host.Registry.Files.GetAllAsync(folder);
+        Assert.Equal(["MLmodel", "a/b", "model.json", "serving.model"], files.Keys.Order(StringComparer.Ordinal));
+        Assert.Equal(model, (await mlflow.DownloadAsync($"{folder}/model.json")).Text);
+        var manifest = (await mlflow.DownloadAsync($"{folder}/MLmodel")).Text;
+        Assert.All(["xgboost:", "serving:", "python_function:"], flavour => Assert.Contains(flavour, manifest));
     }
 
     [Fact]

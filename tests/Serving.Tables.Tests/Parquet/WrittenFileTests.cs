@@ -8,17 +8,21 @@ public sealed class WrittenFileTests
 {
     private static readonly string Folder = RepositoryFiles.PathOf("tests/Serving.Tables.Tests/Parquet");
 
-    public static IEnumerable<string> SamplePaths => Directory.GetFiles($"{Folder}/Samples", "*.parquet").Order();
+    public static byte[][] SamplesOf(string format) =>
+        [.. Directory.GetFiles($"{Folder}/Samples", $"*.{format}").Order().Select(File.ReadAllBytes)];
 
     [Theory]
-    [InlineData("duckdb-v2")]
-    [InlineData("spark-lz4-v1-int96")]
-    [InlineData("pyarrow-dictionary-2.0-brotli")]
-    [InlineData("pyarrow-delta-2.0-none")]
-    [InlineData("pyarrow-prefix-2.0-none")]
-    [InlineData("pyarrow-split-2.0-zstd")]
+    [InlineData("duckdb-v2.parquet")]
+    [InlineData("spark-lz4-v1-int96.parquet")]
+    [InlineData("pyarrow-dictionary-2.0-brotli.parquet")]
+    [InlineData("pyarrow-delta-2.0-none.parquet")]
+    [InlineData("pyarrow-prefix-2.0-none.parquet")]
+    [InlineData("pyarrow-split-2.0-zstd.parquet")]
+    [InlineData("pyarrow-stream.arrow")]
+    [InlineData("pyarrow-file-lz4.arrow")]
+    [InlineData("polars-file-zstd.arrow")]
     public void ASampleHasItsValues(string name) =>
-        AssertHolds($"{Folder}/Samples/{name}.parquet", CellsIn($"{Folder}/Samples"));
+        AssertHolds($"{Folder}/Samples/{name}", CellsIn($"{Folder}/Samples"));
 
     [Fact]
     public void DifferencesThatDuckDbMakes33BitsWideGiveTheirValues()
@@ -34,7 +38,7 @@ public sealed class WrittenFileTests
         var folder = temporary.PathOf("files");
         await LivePython.RunAsync("tests/Serving.Tables.Tests/Parquet/write_files.py", folder);
 
-        var (paths, cells) = (Directory.GetFiles(folder, "*.parquet"), CellsIn(folder));
+        var (paths, cells) = (Directory.GetFiles(folder, "*-*"), CellsIn(folder));
         var writers = paths.Select(path => Path.GetFileName(path).Split('-')[0]).Distinct().Order();
         Assert.Equal(["duckdb", "polars", "pyarrow", "spark"], writers);
         Assert.All(paths, path => AssertHolds(path, cells));

@@ -1,5 +1,7 @@
 """Writes one table with pyarrow, DuckDB, Polars and Spark, in each of their encodings, page versions and codecs.
 
+pyarrow and Polars also write it as Arrow's stream and file.
+
     write_files.py FOLDER            every file
     write_files.py FOLDER --samples  the few small ones in Samples/
 
@@ -190,6 +192,23 @@ def write_polars(table: Table, folder: Path) -> None:
     frame.write_parquet(folder / "polars-pages.parquet", row_group_size=table.rows // 3, data_page_size=500)
 
 
+def write_arrow(source: pa.Table, path: Path, codec: str | None) -> None:
+    open_writer = pa.ipc.new_stream if "stream" in path.name else pa.ipc.new_file
+    with open_writer(path, source.schema, options=pa.ipc.IpcWriteOptions(compression=codec)) as writer:
+        writer.write_table(source, max_chunksize=source.num_rows * 2 // 3)
+
+
+def write_all_arrow(table: Table, folder: Path) -> None:
+    source = table.without("uuid")
+    large = source.cast(source.schema.set(source.column_names.index("text"), pa.field("text", pa.large_string())))
+    frame = polars.DataFrame(table.without("decimal60", "uuid", "json"))
+    for codec in ("uncompressed", "lz4", "zstd"):
+        for form, content in (("stream", source), ("file", large)):
+            write_arrow(content, folder / f"pyarrow-{form}-{codec}.arrow", None if codec == "uncompressed" else codec)
+        frame.write_ipc(folder / f"polars-file-{codec}.arrow", compression=codec)
+        frame.write_ipc_stream(folder / f"polars-stream-{codec}.arrow", compression=codec)
+
+
 def write_spark(source: pa.Table, folder: Path, cases: Sequence[tuple[str, str, str]]) -> None:
     """A case is a codec, a page version and a type for timestamps."""
     os.environ.update(SPARK_LOCAL_IP="127.0.0.1", PYSPARK_PYTHON=sys.executable)
@@ -220,6 +239,10 @@ def write_samples(table: Table, folder: Path) -> None:
     for encoding, codec in (("dictionary", "brotli"), ("delta", "none"), ("prefix", "none"), ("split", "zstd")):
         write_encoded(source, folder / f"pyarrow-{encoding}-2.0-{codec}.parquet", encoding, data_page_version="2.0",
                       compression=codec, store_schema=False, write_statistics=False)
+    write_arrow(source, folder / "pyarrow-stream.arrow", None)
+    coded = source.set_column(7, "few_texts", source["few_texts"].dictionary_encode())
+    write_arrow(coded, folder / "pyarrow-file-lz4.arrow", "lz4")
+    polars.DataFrame(source).write_ipc(folder / "polars-file-zstd.arrow", compression="zstd")
     table.columns = {name: table.columns[name] for name in source.column_names}
 
 
@@ -238,7 +261,8 @@ def main() -> None:
     folder.mkdir(parents=True, exist_ok=True)
     are_samples = "--samples" in sys.argv
     table = Table(rows=40 if are_samples else 3000)
-    for write in [write_samples] if are_samples else [write_pyarrow, write_all_duckdb, write_polars, write_all_spark]:
+    writers = [write_pyarrow, write_all_duckdb, write_polars, write_all_spark, write_all_arrow]
+    for write in [write_samples] if are_samples else writers:
         write(table, folder)
     require_every_encoding(folder)
     lines = [f"{json.dumps(name)}: {json.dumps(column.cells)}" for name, column in table.columns.items()]

@@ -26,7 +26,7 @@ async function trainingForm(model, onQueued) {
   const name = await nameField(model);
   const recipe = recipeFields(model ? 'stored' : 'settings');
   const gate = checkbox();
-  const zone = dropZone('Drop a data file, or choose one', 'CSV, Parquet, JSON Lines or xlsx.', (file) => {
+  const zone = dropZone('Drop a data file, or choose one', 'CSV, Parquet, Arrow, JSON Lines or xlsx.', (file) => {
     name.propose(file);
     recipe.offerColumnsOf(file);
   });

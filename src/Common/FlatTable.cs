@@ -1,9 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
-using Serving.Common;
 
-namespace Serving.Formats.CatBoost;
+namespace Serving.Common;
 
 /// <summary>
 /// A table of a FlatBuffer, whose fields are numbered in their schema's order. An offset that leaves the buffer throws
@@ -25,11 +24,16 @@ internal readonly struct FlatTable
         start = Follow(pointer);
     }
 
+    /// <summary>Where in the buffer the table is.</summary>
+    public int Start => start;
+
     public static FlatTable Root(ReadOnlyMemory<byte> buffer) =>
         new(buffer, new StrongBox<long>((long)MostReadsOfAByte * buffer.Length), 0);
 
     public T Scalar<T>(int field, T absent = default)
         where T : unmanaged => Find(field) is { } position ? Read<T>(position) : absent;
+
+    public bool Has(int field) => Find(field) is not null;
 
     public bool Flag(int field) => Scalar<byte>(field) != 0;
 
@@ -73,10 +77,11 @@ internal readonly struct FlatTable
     {
         var offsets = checked(start - Read<int>(start));
         var slot = (2 + field) * sizeof(ushort);
-        return slot < Read<ushort>(offsets) && Read<ushort>(offsets + slot) is > 0 and var offset
-            ? start + offset
-            : null;
+        return slot < Short(offsets) && Short(offsets + slot) is > 0 and var offset ? start + offset : null;
     }
+
+    // Some readers take these as signed. One that follows this one must not find another table.
+    private ushort Short(int position) => checked((ushort)Read<short>(position));
 
     private int Follow(int pointer) => checked(pointer + (int)Read<uint>(pointer));
 

@@ -20,6 +20,8 @@ internal sealed class ScoreCommand : Subcommand
     private const int MostCellsAtOnce = 1 << 20;
     private const int MostRowsAtOnce = 16_384;
 
+    private static readonly string[] OtherExtensions = [".parquet", ".arrow", ".feather", ".json", ".jsonl", ".xlsx"];
+
     private readonly ModelSource model = new();
 
     private readonly Argument<string> input =
@@ -78,6 +80,10 @@ internal sealed class ScoreCommand : Subcommand
         {
             WholeFile.RequireNotInput(path, rows, StoreUrl.AsLocalPath(call.Get(model.Argument)) ?? "");
             WholeFile.Write(path, stream => Score(call, scorer, rows, stream));
+            if (!call.WantsJson && OtherExtensions.Contains(Path.GetExtension(path), StringComparer.OrdinalIgnoreCase))
+            {
+                Terminal.Warn([$"{UserText.Quote(path)} is CSV, despite its name. 'serving convert' can change that."]);
+            }
         }
     }
 

@@ -8,7 +8,7 @@ internal sealed class NumpyArray
     private const int MostDimensions = 8;
 
     private ReadOnlyMemory<byte> bytes;
-    private IReadOnlyList<object?>? objects;
+    private object?[]? objects;
     private bool isColumnMajor;
 
     public NumpyType Type { get; private set; } = new("f8");
@@ -36,7 +36,7 @@ internal sealed class NumpyArray
         bytes = content as ReadOnlyMemory<byte>? ?? default;
         Damage.Unless(
             objects is null ? (type.Size > 0 || Length <= 1) && bytes.Length == (long)Length * type.Size
-                : objects.Count == Length,
+                : objects.Length == Length,
             "An array has another size than its shape says.");
         return this;
     }

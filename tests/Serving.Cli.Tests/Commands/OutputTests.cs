@@ -21,6 +21,16 @@ public sealed class OutputTests(TrainedHome home) : IClassFixture<TrainedHome>
         Assert.Equal(OneRow, await File.ReadAllTextAsync(input));
     }
 
+    [Theory]
+    [InlineData("scores.parquet", true)]
+    [InlineData("scores.csv", false)]
+    public async Task CsvUnderAnotherFormatsNameIsWarnedOf(string name, bool warns)
+    {
+        var outcome = await workspace.ShellAsync($"{Score} churn.csv --output {name}");
+
+        Assert.Equal(warns, outcome.Error.Contains("is CSV, despite its name"));
+    }
+
     [Fact]
     public async Task StandardOutputByNameKeepsWhatTheShellAppendsTo()
     {

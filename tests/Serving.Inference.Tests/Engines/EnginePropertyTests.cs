@@ -52,7 +52,8 @@ public sealed class EnginePropertyTests
     [MemberData(nameof(Engines))]
     public void LargeTreesWithFewDifferentLeavesGiveTheSameBits(TreeEngineKind engine, VectorWidth width)
     {
-        foreach (var (seed, different) in new[] { 1, 2, 65, 256, 257 }.Index())
+        int[] counts = [1, 2, 65, 256, 257];
+        foreach (var (seed, different) in counts.Index())
         {
             var precision = seed % 2 == 0 ? Precision.Binary32 : Precision.Binary64;
             var ensemble = new RandomEnsemble(seed, 4, 6, 1500, 2, 0, precision) { DifferentLeaves = different };

@@ -7,7 +7,7 @@ internal static class Encoders
 {
     private const int NoColumn = -1;
 
-    public static Table OneHot(Conversion conversion, Estimator encoder, Table table)
+    public static Table OneHot(Conversion _, Estimator encoder, Table table)
     {
         var rule = encoder.Choice("handle_unknown", "error", "ignore", "infrequent_if_exist", "warn");
 
@@ -29,7 +29,7 @@ internal static class Encoders
         return encoder.Flag("sparse_output") ? encoded.ToSparse() : encoded;
     }
 
-    public static Table Ordinal(Conversion conversion, Estimator encoder, Table table)
+    public static Table Ordinal(Conversion _, Estimator encoder, Table table)
     {
         var rule = encoder.Choice("handle_unknown", "error", "use_encoded_value");
         double? unknown = rule == "error" ? null : encoder.Number("unknown_value");
@@ -39,7 +39,7 @@ internal static class Encoders
     }
 
     /// <summary>For several classes, each column becomes one for each class.</summary>
-    public static Table Target(Conversion conversion, Estimator encoder, Table table)
+    public static Table Target(Conversion _, Estimator encoder, Table table)
     {
         var encodings = Array.ConvertAll(encoder.Items("encodings_"), encoder.Values.Numbers);
         var means = encoder.Numbers("target_mean_");

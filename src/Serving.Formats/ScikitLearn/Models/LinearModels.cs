@@ -4,13 +4,13 @@ namespace Serving.Formats.ScikitLearn.Models;
 
 internal static class LinearModels
 {
-    public static Prediction[] Regressor(Conversion conversion, Estimator model, Table table) =>
+    public static Prediction[] Regressor(Conversion _, Estimator model, Table table) =>
         Array.ConvertAll(Margins(model, table), value => new Prediction(value));
 
     public static Prediction[] Robust(Conversion conversion, Estimator ransac, Table table) =>
         conversion.Predict(ransac.Child("estimator_"), table);
 
-    public static Prediction[] Generalised(Conversion conversion, Estimator model, Table table)
+    public static Prediction[] Generalised(Conversion _, Estimator model, Table table)
     {
         var link = model.Class == "TweedieRegressor" ? model.Choice("link", "auto", "identity", "log") : "log";
         var margin = Margins(model, table)[0];
@@ -18,10 +18,10 @@ internal static class LinearModels
     }
 
     /// <summary>For the classifiers that give no probabilities.</summary>
-    public static Prediction[] Classifier(Conversion conversion, Estimator model, Table table) =>
+    public static Prediction[] Classifier(Conversion _, Estimator model, Table table) =>
         [Prediction.ByDecision(model.Items("classes_"), Margins(model, table))];
 
-    public static Prediction[] Ridge(Conversion conversion, Estimator model, Table table)
+    public static Prediction[] Ridge(Conversion _, Estimator model, Table table)
     {
         var (margins, labels) = (Margins(model, table), model.Child("_label_binarizer"));
         return Labels.AreSeveral(labels)
@@ -29,7 +29,7 @@ internal static class LinearModels
             : [Prediction.ByDecision(labels.Items("classes_"), margins)];
     }
 
-    public static Prediction[] Logistic(Conversion conversion, Estimator model, Table table)
+    public static Prediction[] Logistic(Conversion _, Estimator model, Table table)
     {
         var margins = Margins(model, table);
         var scheme = model.Has("multi_class")
@@ -43,7 +43,7 @@ internal static class LinearModels
         return [Prediction.ByDecision(model.Items("classes_"), margins, probabilities)];
     }
 
-    public static Prediction[] StochasticClassifier(Conversion conversion, Estimator model, Table table)
+    public static Prediction[] StochasticClassifier(Conversion _, Estimator model, Table table)
     {
         var margins = Margins(model, table);
         var shares = Array.ConvertAll(margins, margin => (margin.Clip(-1, 1) + 1) / 2);
@@ -56,7 +56,7 @@ internal static class LinearModels
         return [Prediction.ByDecision(model.Items("classes_"), margins, probabilities)];
     }
 
-    public static Prediction[] Discriminant(Conversion conversion, Estimator model, Table table)
+    public static Prediction[] Discriminant(Conversion _, Estimator model, Table table)
     {
         var margins = Margins(model, table);
         var probabilities = margins.Length == 1 ? OneAgainstRest(margins) : Vectors.Softmax(margins);

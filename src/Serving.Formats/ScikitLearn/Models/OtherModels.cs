@@ -4,7 +4,7 @@ namespace Serving.Formats.ScikitLearn.Models;
 
 internal static class OtherModels
 {
-    public static Prediction[] GaussianBayes(Conversion conversion, Estimator model, Table table)
+    public static Prediction[] GaussianBayes(Conversion _, Estimator model, Table table)
     {
         var (means, variances, priors) = (model.Rows("theta_"), model.Rows("var_"), model.Numbers("class_prior_"));
         var features = table.Numbers(model).Features;
@@ -18,13 +18,13 @@ internal static class OtherModels
         return [Prediction.MostProbable(model.Items("classes_"), Vectors.Softmax([.. priors.Select(LogLikelihood)]))];
     }
 
-    public static Prediction[] NetworkRegressor(Conversion conversion, Estimator model, Table table)
+    public static Prediction[] NetworkRegressor(Conversion _, Estimator model, Table table)
     {
         var isExponential = model.Choice("out_activation_", "identity", "exp") == "exp";
         return [.. LastLayer(model, table).Select(value => new Prediction(isExponential ? value.Exp : value))];
     }
 
-    public static Prediction[] NetworkClassifier(Conversion conversion, Estimator model, Table table)
+    public static Prediction[] NetworkClassifier(Conversion _, Estimator model, Table table)
     {
         var (scores, labels) = (LastLayer(model, table), model.Child("_label_binarizer"));
         if (model.Choice("out_activation_", "logistic", "softmax") == "softmax")
@@ -36,10 +36,10 @@ internal static class OtherModels
         return [.. scores.Select(score => Labels.AboveHalf(classes, Vectors.Logistic(score)))];
     }
 
-    public static Prediction[] DummyRegressor(Conversion conversion, Estimator model, Table table) =>
+    public static Prediction[] DummyRegressor(Conversion conversion, Estimator model, Table _) =>
         [.. model.Numbers("constant_").Select(value => new Prediction(conversion.Constant(value)))];
 
-    public static Prediction[] DummyClassifier(Conversion conversion, Estimator model, Table table)
+    public static Prediction[] DummyClassifier(Conversion conversion, Estimator model, Table _)
     {
         model.Required("classes_");
 

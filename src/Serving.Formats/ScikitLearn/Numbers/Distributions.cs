@@ -56,7 +56,7 @@ internal static class Distributions
         }).InPrecisionOf(table);
     }
 
-    public static Table InvertQuantile(Conversion conversion, Estimator transformer, Table table)
+    public static Table InvertQuantile(Conversion _, Estimator transformer, Table table)
     {
         var (columns, ranks) = (QuantilesOf(transformer), transformer.Numbers("references_"));
         return table.Map((y, index) =>

@@ -48,7 +48,7 @@ internal static class Expansions
         return table.IsSparse ? SparseProducts(expanded, table) : expanded;
     }
 
-    public static Table PrincipalComponents(Conversion conversion, Estimator pca, Table table)
+    public static Table PrincipalComponents(Conversion _, Estimator pca, Table table)
     {
         var (components, means) = (pca.Rows("components_"), pca.Numbers("mean_"));
         double[] offsets = [.. components.Select(row => -row.Zip(means, (weight, mean) => weight * mean).Sum())];
@@ -59,10 +59,10 @@ internal static class Expansions
             : projected;
     }
 
-    public static Table TruncatedSvd(Conversion conversion, Estimator svd, Table table) =>
+    public static Table TruncatedSvd(Conversion _, Estimator svd, Table table) =>
         Project(svd, table, svd.Rows("components_"), [0]);
 
-    public static Table Discriminants(Conversion conversion, Estimator lda, Table table)
+    public static Table Discriminants(Conversion _, Estimator lda, Table table)
     {
         var directions = lda.Values.Columns(lda.Required("scalings_")).Take(lda.Integer("_max_components")).ToArray();
         var means = lda.Choice("solver", "svd", "eigen") == "svd" ? lda.Numbers("xbar_") : new double[table.Width];

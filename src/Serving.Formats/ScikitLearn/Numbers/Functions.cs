@@ -40,10 +40,10 @@ internal static class Functions
         ["logit"] = Logit,
     };
 
-    public static Table Transform(Conversion conversion, Estimator transformer, Table table) =>
+    public static Table Transform(Conversion _, Estimator transformer, Table table) =>
         Apply(transformer, "func", "kw_args", table);
 
-    public static Table Invert(Conversion conversion, Estimator transformer, Table table) =>
+    public static Table Invert(Conversion _, Estimator transformer, Table table) =>
         Apply(transformer, "inverse_func", "inv_kw_args", table);
 
     private static Feature Inexact(Feature x, Operation operation) => x.Apply(operation) with { IsInexact = true };

@@ -26,7 +26,7 @@ internal static class Imputers
             : filled;
     }
 
-    public static Table Indicator(Conversion conversion, Estimator indicator, Table table)
+    public static Table Indicator(Conversion _, Estimator indicator, Table table)
     {
         var marker = indicator["missing_values"];
         var marks = table.Finite(indicator, allowsMissing: SavedValues.IsMissing(marker)).Features

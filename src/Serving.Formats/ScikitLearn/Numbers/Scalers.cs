@@ -43,25 +43,25 @@ internal static class Scalers
         return scaler.Flag("clip") ? Clip(table, [-1, 1]) : table;
     }
 
-    public static Table InvertStandard(Conversion conversion, Estimator scaler, Table table)
+    public static Table InvertStandard(Conversion _, Estimator scaler, Table table)
     {
         table = scaler.Flag("with_std") ? Apply(table, Operation.Multiply, scaler.Numbers("scale_")) : table;
         return scaler.Flag("with_mean") ? Apply(table, Operation.Add, scaler.Numbers("mean_")) : table;
     }
 
-    public static Table InvertRobust(Conversion conversion, Estimator scaler, Table table)
+    public static Table InvertRobust(Conversion _, Estimator scaler, Table table)
     {
         table = scaler.Flag("with_scaling") ? Apply(table, Operation.Multiply, scaler.Numbers("scale_")) : table;
         return scaler.Flag("with_centering") ? Apply(table, Operation.Add, scaler.Numbers("center_")) : table;
     }
 
-    public static Table InvertMinMax(Conversion conversion, Estimator scaler, Table table) =>
+    public static Table InvertMinMax(Conversion _, Estimator scaler, Table table) =>
         Divide(Apply(table, Operation.Subtract, scaler.Numbers("min_")), scaler.Numbers("scale_"));
 
-    public static Table InvertMaxAbs(Conversion conversion, Estimator scaler, Table table) =>
+    public static Table InvertMaxAbs(Conversion _, Estimator scaler, Table table) =>
         Apply(table, Operation.Multiply, scaler.Numbers("scale_"));
 
-    public static Table Normalizer(Conversion conversion, Estimator normalizer, Table table)
+    public static Table Normalizer(Conversion _, Estimator normalizer, Table table)
     {
         table = table.Numbers(normalizer);
         var norm = normalizer.Choice("norm", "l1", "l2", "max") switch

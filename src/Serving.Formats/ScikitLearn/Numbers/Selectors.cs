@@ -6,14 +6,14 @@ namespace Serving.Formats.ScikitLearn.Numbers;
 /// <summary>The feature selectors. Most save only scores, from which their choice is made again.</summary>
 internal static class Selectors
 {
-    public static Table ByVariance(Conversion conversion, Estimator selector, Table table)
+    public static Table ByVariance(Conversion _, Estimator selector, Table table)
     {
         var threshold = selector.Number("threshold");
         var mask = selector.Numbers("variances_").Select(variance => variance > threshold);
         return Keep(selector, table, mask, allowsMissing: true);
     }
 
-    public static Table Univariate(Conversion conversion, Estimator selector, Table table)
+    public static Table Univariate(Conversion _, Estimator selector, Table table)
     {
         var isGeneric = selector.Class == "GenericUnivariateSelect";
         var (mode, setting) = selector.Class switch
@@ -36,7 +36,7 @@ internal static class Selectors
     }
 
     /// <summary>For recursive elimination and sequential selection, which save their choice.</summary>
-    public static Table BySupport(Conversion conversion, Estimator selector, Table table)
+    public static Table BySupport(Conversion _, Estimator selector, Table table)
     {
         var mask = selector.Numbers("support_").Select(isKept => isKept != 0);
         return Keep(selector, table, mask, MissingValues.AreTaken(InnerOf(selector)));
@@ -45,7 +45,7 @@ internal static class Selectors
     public static Prediction[] PredictAfterElimination(Conversion conversion, Estimator selector, Table table) =>
         conversion.Predict(selector.Child("estimator_"), BySupport(conversion, selector, table));
 
-    public static Table FromModel(Conversion conversion, Estimator selector, Table table)
+    public static Table FromModel(Conversion _, Estimator selector, Table table)
     {
         var model = InnerOf(selector);
         var scores = Importances.Of(selector, model);

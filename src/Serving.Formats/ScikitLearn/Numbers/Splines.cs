@@ -8,7 +8,7 @@ internal static class Splines
 {
     private const int MostDegree = 20;
 
-    public static Table Transform(Conversion conversion, Estimator transformer, Table table)
+    public static Table Transform(Conversion _, Estimator transformer, Table table)
     {
         var rule = transformer.Choice("extrapolation", "error", "constant", "linear", "continue", "periodic");
         var allowsMissing = transformer.Has("handle_missing")

@@ -18,7 +18,7 @@ internal static class Calibration
         return [Prediction.MostProbable(classes, [.. means])];
     }
 
-    public static Prediction[] Isotonic(Conversion conversion, Estimator model, Table table) =>
+    public static Prediction[] Isotonic(Conversion _, Estimator model, Table table) =>
         [new(Isotonic(model, table.Numbers(model).Features[0]))];
 
     private static Feature[] Calibrate(Conversion conversion, Estimator fold, object?[] classes, Table table)

@@ -1,5 +1,6 @@
 using Serving.Inference;
 using Serving.Inference.Columns;
+using Serving.Tables.Arrow;
 
 namespace Serving.Native.Arrow;
 
@@ -30,7 +31,7 @@ internal static class ArrowReader
                 var rows = (int)Math.Min(array.Length - done, (scorer?.RowsInAPart ?? int.MaxValue) - batch.RowCount);
                 if (scorer is null || batch.RowCount > 0 || !TryScoreInPlace(scorer, type, array, done, rows))
                 {
-                    rows = Math.Min(rows, ArrowColumn.MostRowsAtOnce);
+                    rows = Math.Min(rows, Matrix.TileRows);
                     AddRows(batch, type, positions, array, done, rows);
                 }
 
@@ -81,7 +82,7 @@ internal static class ArrowReader
             var (child, start) = width is null
                 ? (positions[field], array.Offset + first)
                 : (0, ((array.Offset + first) * width.Value) + positions[field]);
-            new ArrowColumn(type.Children[child], array.Child(child))
+            new ArrowColumn<ArrowBuffers>(type.Children[child], array.Child(child))
                 .CopyTo(batch, field, firstRow, rows, start, width ?? 1);
         }
     }

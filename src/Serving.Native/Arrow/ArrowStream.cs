@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Serving.Inference;
+using Serving.Tables.Arrow;
 
 namespace Serving.Native.Arrow;
 

@@ -1,10 +1,14 @@
+import functools
 import socket
+import warnings
 
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 from numpy.testing import assert_array_equal
+from pandas.testing import assert_frame_equal
 from sklearn.linear_model import LogisticRegression
 
 import serving
@@ -69,6 +73,58 @@ def test_a_server_that_is_not_listening():
         reserved.bind(("127.0.0.1", 0))
         with pytest.raises(serving.ServerError, match="no answer from http://127"):
             serving.Client(f"http://127.0.0.1:{reserved.getsockname()[1]}").promote("churn", 1)
+
+
+@pytest.fixture(scope="module")
+def served(client, pipeline, rows):
+    client.register("served", pipeline, rows, stage="Production")
+    return functools.partial(client.predict, "served")
+
+
+def test_predictions_are_the_models_with_the_frames_index(served, model, rows):
+    expected = model.predict_table(rows).to_pandas()
+    assert_frame_equal(served(rows), expected.set_index(rows.index), check_exact=True)
+    assert_frame_equal(served(rows.convert_dtypes().astype({"country": "category"})), served(rows), check_exact=True)
+    for other in (rows.to_dict("records"), rows.to_dict("list"), rows.to_numpy(), pa.table(rows)):
+        assert_frame_equal(served(other), expected, check_exact=True)
+    assert_frame_equal(served(dict(rows.iloc[0])), expected[:1], check_exact=True)
+    assert served(pl.from_pandas(rows)).equals(pl.from_pandas(expected))
+
+
+@pytest.mark.parametrize("labels", [[False, True], [1.0, 2.0], ["0", "1"], ["No", "Yes"]])
+def test_served_labels_keep_their_type(client, labels):
+    matrix = np.array([[0.0], [9.0]])
+    estimator = LogisticRegression().fit(matrix, labels)
+    predicted = client.predict("labels", matrix, version=client.register("labels", estimator)).prediction.tolist()
+    assert [(type(label), label) for label in predicted] == [(type(label), label) for label in labels]
+
+
+def test_the_servers_warnings_errors_and_explanations(served, model, rows):
+    with pytest.warns(serving.ServingWarning, match="not seen in 600 rows"):
+        served(rows.assign(country="Mars"))
+    bad = rows[:2].assign(age=[41, "old"])
+    with pytest.raises(serving.InputError, match="Row 2, column 'age': 'old' is not a number"):
+        served(bad)
+    kept = served(bad, on_error="null")
+    assert (list(kept.prediction.isna()), list(kept.error.isna())) == ([False, True], [True, False])
+    explained = served(rows[:3], explain=True).filter(like="contribution(")
+    assert_array_equal(explained, model.explain(rows[:3]).values)
+
+
+def test_many_rows_go_in_parts_to_one_version(client, pipeline, model, rows, monkeypatch):
+    client.register("parts", pipeline, stage="Production")
+    other = client.register("parts", pipeline, threshold=0)
+    monkeypatch.setattr(serving._predicting, "MOST_ROWS", 250)
+    unusual = rows.assign(country=["Mars", *rows.country[1:]])
+    with warnings.catch_warnings(action="ignore"):
+        expected = model.predict(unusual)
+    # The first part's warning is the moment to promote another version.
+    with warnings.catch_warnings(action="always", category=serving.ServingWarning):
+        warnings.showwarning = lambda *_: client.promote("parts", other)
+        assert_array_equal(client.predict("parts", unusual).prediction, expected)
+    assert set(client.predict("parts", rows).prediction) == {1}
+    with pytest.raises(serving.InputError, match="after row 500: Row 100, column 'age'"):
+        client.predict("parts", rows.assign(age=[*rows.age[:-1], "old"]))
 
 
 def test_training_reports_progress_and_gives_a_version(client, customers):

@@ -118,6 +118,8 @@ def test_a_model_that_differs_in_one_row_is_refused(monkeypatch, method, column)
 def test_what_cannot_be_represented_is_refused_by_name():
     with pytest.raises(serving.ModelError, match="KNeighborsClassifier"):
         serving.convert(KNeighborsClassifier().fit(X, HALVES), X)
+    with pytest.raises(serving.InputError, match="call load"):
+        serving.convert("model.json", X)
     with pytest.raises(serving.ModelError, match="code of your own"):
         serving.convert(make_pipeline(FunctionTransformer(lambda x: x), LinearSVC()).fit(X, HALVES), X)
 

@@ -1,3 +1,4 @@
+import contextlib
 import os
 
 import mlflow
@@ -71,7 +72,18 @@ def test_a_hive_table_is_trained_on(hive_table, client, customers):
     assert (trained.predict(customers) == customers.Exited).mean() > 0.75
 
 
-def test_mlflows_udf(spark, hive_table, model, rows, pyfunc_folder):
-    udf = mlflow.pyfunc.spark_udf(spark, str(pyfunc_folder(model)), result_type="long")
+def test_the_manuals_example_and_mlflows_udf(spark, hive_table, server, manual, pipeline, rows, customers, tmp_path):
+    names = {"pipeline": pipeline, "X": rows, "frame": customers.drop(columns="id"), "spark": spark}
+    with contextlib.chdir(tmp_path):
+        exec(manual("python.md", "python"), names)
+    expected = pipeline.predict(rows)
+    assert_array_equal(names["served"].prediction, expected)
+    assert_array_equal(names["scored"].toPandas().sort_values("id").prediction, expected)
+    assert names["job"].version == 2
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("MLFLOW_TRACKING_URI", server.url)
+        patch.setenv("MLFLOW_TRACKING_TOKEN", server.token)
+        udf = mlflow.pyfunc.spark_udf(spark, "models:/churn/Production")
     scored = hive_table.select("id", udf(functions.struct(*rows.columns)).alias("prediction")).toPandas()
-    assert_array_equal(scored.sort_values("id").prediction, model.predict(rows))
+    assert_array_equal(scored.sort_values("id").prediction, expected)

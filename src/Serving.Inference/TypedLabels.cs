@@ -35,6 +35,15 @@ public static class TypedLabels
         return labels.All(IsReal) ? CellType.Real : CellType.Text;
     }
 
+    /// <summary>
+    /// The type of an output's predictions for a caller who types the labels' texts itself, and so loses no digit. A
+    /// file has only those texts, but its reply to MLflow tells where such as '1' were text in training.
+    /// </summary>
+    public static CellType InTraining(ModelOutput output, ModelOutputs outputs) => !output.IsClassifier ? CellType.Real
+        : outputs.MlflowReply.Results.Any(result => result.Kind == ResultKind.LabelText) ? CellType.Text
+        : output.Labels.All(IsWhole) ? CellType.Whole
+        : TypeOf([.. output.Labels]);
+
     public static double NumberOf(string label)
     {
         if (bool.TryParse(label, out var truth))
@@ -44,6 +53,9 @@ public static class TypedLabels
 
         return double.TryParse(label, CultureInfo.InvariantCulture, out var number) ? number : double.NaN;
     }
+
+    private static bool IsWhole(string label) => long.TryParse(label, CultureInfo.InvariantCulture, out var number)
+        && number.ToString(CultureInfo.InvariantCulture) == label;
 
     private static bool IsReal(string label) =>
         NumberOf(label) is var number

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any, Unpack
 from urllib.parse import quote
 
+import numpy as np
 import pyarrow as pa
 
-from serving import _conversion, _jobs, _tables, _uris
+from serving import _conversion, _jobs, _predicting, _tables, _uris
 from serving._errors import InputError, warn
 from serving._http import Endpoint, form_body, json_body
 from serving._jobs import Job, Progress
-from serving._model import Model, from_file
+from serving._model import Model, OnError, from_file
 from serving._native import NativeModel, read_model
 from serving._options import ImportOptions
 from serving._tables import Rows
@@ -66,7 +67,52 @@ class Client:
     def promote(self, name: str, version: int, stage: str = "Production", *, force: bool = False) -> dict[str, Any]:
         """Moves a version to a stage. The reply has its `previous_stage`, and the versions that were `archived`."""
         body = json_body({"stage": stage, "force": force})
-        return dict(self._endpoint.send("POST", f"{_admin(name)}/versions/{version:d}/stage", body=body).json())
+        return dict(
+            self._endpoint.send(
+                "POST", f"{_admin(name)}/versions/{quote(str(version), safe='')}/stage", body=body
+            ).json()
+        )
+
+    def predict(
+        self,
+        name: str,
+        rows: Rows,
+        *,
+        stage: str | None = None,
+        version: int | None = None,
+        alias: str | None = None,
+        routing_key: str | None = None,
+        on_error: OnError = "fail",
+        explain: bool | str = False,
+    ) -> Any:
+        """Scores on the server, by default with Production, and returns the columns that `serving score` writes.
+
+        They are a Polars frame for a Polars frame, and otherwise a pandas frame with the index of `rows`, or an Arrow
+        table where pandas is not installed. `explain` may name one of several outputs. Many rows go in several
+        requests, all to the version that answered the first.
+        """
+        path = f"/v1/models/{quote(name, safe='')}"
+        selector: dict[str, object] = {"stage": stage, "version": version, "alias": alias}
+        inputs: list[str] = []
+        if isinstance(rows, np.ndarray) and _tables.is_positional(rows):
+            is_chosen = any(value is not None for value in selector.values())
+            described = self._endpoint.send("GET", path, selector if is_chosen else {"stage": "Production"}).json()
+            inputs = [field["name"] for field in described["inputs"]]
+
+        query = selector | {"routing_key": routing_key}
+        settings = {"on_error": on_error, "explain_output" if isinstance(explain, str) else "explain": explain}
+        most_rows = _predicting.MOST_EXPLAINED_ROWS if explain else _predicting.MOST_ROWS
+        parts = []
+        for first, body in _predicting.bodies(rows, inputs, most_rows):
+            try:
+                reply = self._endpoint.send("POST", f"{path}/predict", query | settings, body, _predicting.ARROW)
+            except InputError as error:
+                raise InputError(_predicting.in_part(first, str(error))) from None
+            results, answering, remarks = _predicting.read_reply(reply.content)
+            warn([_predicting.in_part(first, remark) for remark in remarks])
+            parts.append(results)
+            query = {"version": answering}
+        return _predicting.to_frame(pa.concat_tables(parts), rows)
 
     def load(self, uri: str, *, threads: int | None = None) -> Model:
         """Fetches a version such as `models:/churn/Production`, to score it in this process."""

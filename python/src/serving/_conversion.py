@@ -1,6 +1,7 @@
 """Converts a fitted estimator, by giving its pickle to the importer."""
 
 import dataclasses
+import os
 import pickle
 from collections.abc import Mapping
 from typing import Any, Unpack
@@ -8,7 +9,7 @@ from typing import Any, Unpack
 import pyarrow as pa
 
 from serving import _tables, _verification
-from serving._errors import ModelError, warn
+from serving._errors import InputError, ModelError, warn
 from serving._model import Model
 from serving._native import NativeModel
 from serving._options import ImportOptions
@@ -71,6 +72,8 @@ def convert_and_verify(estimator: object, sample: Rows, tolerance: float, given:
 
 
 def _pickle(estimator: object) -> bytes:
+    if isinstance(estimator, str | bytes | os.PathLike | Model):
+        raise InputError(f"A {type(estimator).__name__} is not a fitted estimator. For a saved model, call load.")
     try:
         return pickle.dumps(estimator, protocol=4)
     except (pickle.PicklingError, AttributeError, TypeError) as error:

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Serving.Formats;
@@ -38,15 +37,11 @@ internal static class Descriptions
         ["categories"] = Texts(field.Categories),
     };
 
-    // A file has only the text of its labels, but MLflow's reply tells where such as '1' were texts in training.
     private static JsonObject Of(ModelOutput output, ModelOutputs outputs) => new()
     {
         ["name"] = output.Target,
         ["labels"] = Texts(output.Labels),
-        ["type"] = NameOf(!output.IsClassifier ? CellType.Real
-            : outputs.MlflowReply.Results.Any(result => result.Kind == ResultKind.LabelText) ? CellType.Text
-            : output.Labels.All(IsWhole) ? CellType.Whole
-            : TypedLabels.TypeOf([.. output.Labels])),
+        ["type"] = NameOf(TypedLabels.InTraining(output, outputs)),
         ["positive_class"] = output.PositiveClass,
     };
 
@@ -70,10 +65,6 @@ internal static class Descriptions
             ["is_column"] = result.IsColumn,
         }),
     };
-
-    // Even one that is too long for a double, which a reply in JSON gives as text.
-    private static bool IsWhole(string label) => long.TryParse(label, CultureInfo.InvariantCulture, out var number)
-        && number.ToString(CultureInfo.InvariantCulture) == label;
 
     private static string NameOf(Enum value) => JsonNamingPolicy.SnakeCaseLower.ConvertName(value.ToString());
 

@@ -18,7 +18,8 @@ public sealed class ArrowPredictionWriter(Predictions predictions, Contributions
     public IEnumerable<int> Write(Stream stream, IEnumerable<KeyValuePair<string, string>> metadata)
     {
         var names = ResultNames.Of(predictions.Outputs, contributions?.Schema, withErrors).ToList();
-        var fields = names.Zip(Columns(0, 0), (name, empty) => new Field(name, empty.Data.DataType, nullable: true));
+        var fields = Columns(0, 0).Select(
+            (empty, index) => new Field(names[index], empty.Data.DataType, nullable: true, MetadataOf(index)));
         var schema = new Schema(fields, metadata);
         using var writer = new ArrowStreamWriter(stream, schema, leaveOpen: true);
         writer.WriteStart();
@@ -56,6 +57,11 @@ public sealed class ArrowPredictionWriter(Predictions predictions, Contributions
 
         return builder.Build();
     }
+
+    private Dictionary<string, string>? MetadataOf(int column) =>
+        predictions.Outputs.Columns.ElementAtOrDefault(column) is { Kind: OutputKind.Label, Output: var output }
+            ? new() { ["label_type"] = $"{TypedLabels.InTraining(output, predictions.Outputs)}".ToLowerInvariant() }
+            : null;
 
     private string? LabelOf(OutputColumn column, int row) =>
         predictions[column][row] is >= 0 and var index ? column.Labels[(int)index] : null;

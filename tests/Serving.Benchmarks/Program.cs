@@ -4,6 +4,7 @@ using Serving.Benchmarks;
 using Serving.Benchmarks.Engines;
 using Serving.Benchmarks.Explanations;
 using Serving.Benchmarks.Files;
+using Serving.Benchmarks.Python;
 using Serving.Benchmarks.Tracking;
 using Serving.Benchmarks.Training;
 
@@ -24,6 +25,12 @@ if (args is ["wire", .. var wireArguments])
 if (args is [Lineup.ChildCommand, var cache, var model])
 {
     Lineup.RunChild(cache, model);
+    return 0;
+}
+
+if (args is [MatrixChild.Command, var modelFile, var rowsFile])
+{
+    MatrixChild.Run(modelFile, rowsFile);
     return 0;
 }
 

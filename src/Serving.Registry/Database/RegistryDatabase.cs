@@ -14,6 +14,9 @@ internal sealed class RegistryDatabase(DatabaseProvider provider) : IDisposable
     // This process's writers queue here, rather than each blocking a thread on the database's lock.
     private readonly SemaphoreSlim writer = new(1);
 
+    // Writes that no server follows, such as metrics, queue here first. So a promotion waits for one of them at most.
+    private readonly SemaphoreSlim logWriter = new(1);
+
     public DatabaseProvider Provider => provider;
 
     public Task MigrateAsync(CancellationToken cancellation) =>
@@ -35,20 +38,20 @@ internal sealed class RegistryDatabase(DatabaseProvider provider) : IDisposable
     /// <summary>Saves and commits what the work changed. No other writer runs meanwhile, in any process.</summary>
     public async Task<T> WriteAsync<T>(Func<RegistryContext, Task<T>> work, CancellationToken cancellation)
     {
-        await writer.WaitAsync(cancellation);
+        await logWriter.WaitAsync(cancellation);
         try
         {
-            return await RetryAsync(() => TransactAsync(work, Access.Write, cancellation), cancellation);
+            return await WriteNextAsync(work, cancellation);
         }
         finally
         {
-            writer.Release();
+            logWriter.Release();
         }
     }
 
     /// <summary>A write that servers must follow: if the work changes anything, the revision grows.</summary>
     public Task<T> ReviseAsync<T>(Func<RegistryContext, Task<T>> work, CancellationToken cancellation) =>
-        WriteAsync(
+        WriteNextAsync(
             async context =>
             {
                 var revision = await context.Revision.SingleAsync(cancellation);
@@ -66,6 +69,20 @@ internal sealed class RegistryDatabase(DatabaseProvider provider) : IDisposable
     {
         provider.Dispose();
         writer.Dispose();
+        logWriter.Dispose();
+    }
+
+    private async Task<T> WriteNextAsync<T>(Func<RegistryContext, Task<T>> work, CancellationToken cancellation)
+    {
+        await writer.WaitAsync(cancellation);
+        try
+        {
+            return await RetryAsync(() => TransactAsync(work, Access.Write, cancellation), cancellation);
+        }
+        finally
+        {
+            writer.Release();
+        }
     }
 
     private async Task<T> TransactAsync<T>(

@@ -71,6 +71,9 @@ public sealed record ServerOptions
     /// <summary>How many requests may wait for the shadow.</summary>
     public int ShadowQueueLength { get; init; } = 1000;
 
+    /// <summary>How long a large body may stall.</summary>
+    public TimeSpan BodyPatience { get; init; } = TimeSpan.FromSeconds(10);
+
     public JobOptions Jobs { get; init; } = new();
 
     internal RegistryLocation Location => new(Home) { Database = Database, Artifacts = Artifacts };

@@ -11,24 +11,23 @@ public sealed class BulkTests
     private static readonly int MoreThanTheThreads = 8 * Environment.ProcessorCount;
 
     [Fact]
-    public async Task LargeRequestsAndLoadsWaitForABulkThreadAndSmallRequestsDoNot()
+    public async Task LargeRequestsNeedABulkThreadAndSmallRequestsAndLoadsDoNot()
     {
         await using var host = await ServeAsync(Stage.Production, Stage.None);
         var bulk = host.Server.Services.GetRequiredService<BulkThreads>();
         using var release = new ManualResetEventSlim();
-        var threads = (DedicatedThreads)bulk.Scheduler;
+        var threads = bulk.Requests;
         using var blocking = new CountdownEvent(threads.MaximumConcurrencyLevel);
         Task[] blockers =
         [
             .. Enumerable.Range(0, blocking.InitialCount)
-                .Select(_ => bulk.RunAsync(() => blocking.Signal() | release.Wait(-1))),
+                .Select(_ => bulk.RunAsync("other", () => blocking.Signal() | release.Wait(-1))),
         ];
         await EventuallyAsync(() => Task.FromResult(blocking.IsSet));
         Task[] large =
         [
             host.Grpc.ScoreAsync(PriceRequest(new double[1000])).ResponseAsync,
             host.PostAsync("/v1/models/price/predict", """{"size":1}""".PadRight(100_000)),
-            host.PriceAsync("?version=2"),
             host.PriceAsync("?explain=true"),
         ];
 
@@ -38,6 +37,7 @@ public sealed class BulkTests
                 threads.WaitingTasks + large.Count(request => request.IsCompleted) == large.Length));
             Assert.Equal(1, (await host.PriceAsync()).Prediction);
             Assert.Equal([2], (await host.Grpc.ScoreAsync(PriceRequest(2))).Values);
+            Assert.Equal(2, (await host.PriceAsync("?version=2")).Version);
             Assert.DoesNotContain(large, request => request.IsCompleted);
         }
         finally
@@ -73,30 +73,33 @@ public sealed class BulkTests
     [Fact]
     public async Task WorkThatSpreadsItselfCannotUseUpTheThreadsThatItWaitsFor()
     {
-        using var bulk = new BulkThreads();
-        var options = new ParallelOptions { TaskScheduler = bulk.Scheduler };
-        var onThePool = 0;
-        await Task.WhenAll(Enumerable.Range(0, MoreThanTheThreads).Select(_ => bulk.RunAsync(() => Parallel.For(
-            0, 100, options, _ => Interlocked.Add(ref onThePool, Thread.CurrentThread.IsThreadPoolThread ? 1 : 0)))));
-        Assert.Equal(0, onThePool);
+        using var bulk = new BulkThreads(new() { Home = "" });
+        var options = new ParallelOptions { TaskScheduler = bulk.Scheduler, MaxDegreeOfParallelism = 4 };
+        var results = await Task.WhenAll(Enumerable.Range(0, MoreThanTheThreads).Select(_ => bulk.RunAsync("price", () =>
+        {
+            var done = new int[100];
+            bulk.RunParts(done.Length, options, part => done[part] += Thread.CurrentThread.IsThreadPoolThread ? 2 : 1);
+            return done;
+        })));
+        Assert.All(results, done => Assert.Equal(Enumerable.Repeat(1, 100), done));
     }
 
     [Fact]
     public async Task AFailureReachesTheCallerAsItself()
     {
-        using var bulk = new BulkThreads();
-        await Assert.ThrowsAsync<FormatException>(() => bulk.RunAsync<int>(() => throw new FormatException()));
+        using var bulk = new BulkThreads(new() { Home = "" });
+        await Assert.ThrowsAsync<FormatException>(() => bulk.LoadAsync<int>(() => throw new FormatException()));
     }
 
     [Fact]
     public async Task BulkThreadsLowerTheirPriorityOnlyOnceTheyAreToldTo()
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "It reads the priority from /proc.");
-        using var bulk = new BulkThreads();
+        using var bulk = new BulkThreads(new() { Home = "" });
         var usual = Niceness();
-        Assert.Equal(usual, await bulk.RunAsync(Niceness));
+        Assert.Equal(usual, await bulk.RunAsync("price", Niceness));
         bulk.StartGivingWay();
-        Assert.Equal(Math.Min(usual + 10, 19), await bulk.RunAsync(Niceness));
+        Assert.Equal(Math.Min(usual + 10, 19), await bulk.RunAsync("price", Niceness));
         Assert.Equal(usual, Niceness());
     }
 

@@ -1,3 +1,4 @@
+using System.IO.Pipelines;
 using System.Net;
 using Grpc.Core;
 using Microsoft.Extensions.DependencyInjection;
@@ -89,6 +90,58 @@ public sealed class OverloadTests
         await host.PriceAsync();
         await EventuallyAsync(async () => (await host.MetricsAsync())
             .Contains("""serving_rows_total{model="price",version="1",stage="Production",protocol="rest"} 1"""));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task OnlyTheBytesThatCameAreChargedAndABodyThatStallsIsEnded(bool overGrpc)
+    {
+        const int sent = 100_000;
+        await using var host = await CreateAsync(Stage.Production);
+        await host.StartAsync(host.Options with { BodyPatience = TimeSpan.FromSeconds(3) });
+        var body = new Pipe(new PipeOptions(pauseWriterThreshold: 0));
+        await body.Writer.WriteAsync((byte[])[0, 8, 0, 0, 0, .. new byte[sent]]);
+        using var request = StalledRequest(host, overGrpc, body.Reader.AsStream());
+        using var http = new HttpClient();
+
+        var sending = http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
+        var mostCharged = 0L;
+        await EventuallyAsync(() => Task.FromResult(
+            (mostCharged = Math.Max(mostCharged, AdmissionOf(host).Bytes.Used)) > 0
+            && AdmissionOf(host) is { Bytes.Used: 0, Requests.Used: 0 }));
+
+        Assert.InRange(mostCharged, Admission.MostSmallBytes, sent + 5);
+        await body.Writer.CompleteAsync();
+        await Task.WhenAny(sending);
+    }
+
+    [Fact]
+    public async Task ARowWithMoreKeysThanAFileMayHaveColumnsIsRefused()
+    {
+        await using var host = await ServeAsync(Stage.Production);
+        static string Row(int keys) =>
+            $"{{{string.Concat(Enumerable.Range(1, keys - 1).Select(key => $"\"k{key}\":0,"))}\"size\":1}}";
+
+        Assert.Equal(1, (await host.PostAsync("/v1/models/price/predict", Row(100_000))).Prediction);
+        (await host.PostAsync("/v1/models/price/predict", Row(100_001))).AssertProblem(400, "SERVING_MAX_COLUMNS");
+    }
+
+    // The gRPC message's own prefix declares 128 MiB, and so does the HTTP request's header.
+    private static HttpRequestMessage StalledRequest(TestHost host, bool overGrpc, Stream body)
+    {
+        var address = overGrpc
+            ? new Uri(host.Server.GrpcAddress, $"/{V1.Scoring.Descriptor.FullName}/Score")
+            : new Uri(host.Server.HttpAddress, "/v1/models/price/predict");
+        var content = new StreamContent(body);
+        content.Headers.ContentType = new(overGrpc ? "application/grpc" : "text/csv");
+        content.Headers.ContentLength = overGrpc ? null : 128 << 20;
+        return new(HttpMethod.Post, address)
+        {
+            Content = content,
+            Version = overGrpc ? HttpVersion.Version20 : HttpVersion.Version11,
+            VersionPolicy = HttpVersionPolicy.RequestVersionExact,
+        };
     }
 
     private static Admission AdmissionOf(TestHost host) => host.Server.Services.GetRequiredService<Admission>();

@@ -19,7 +19,7 @@ public sealed class Scorer
 
     private readonly (StepKernel Kernel, int FirstOutput)[] kernels;
     private readonly CheckStep[] checks;
-    private readonly TaskScheduler scheduler;
+    private readonly ScorerOptions options;
     private readonly ConcurrentDictionary<int, Lazy<Explainer>> explainers = [];
 
     public Scorer(Model model, ScorerOptions? options = null)
@@ -28,7 +28,7 @@ public sealed class Scorer
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(options.MaxThreads);
         Model = model;
         MaxThreads = options.MaxThreads;
-        scheduler = options.Scheduler;
+        this.options = options;
         TakesOnlyNumbers = model.Schema.Fields.All(field => field.Type == InputType.Number);
         kernels = [.. Compile(model, options)];
         checks = [.. model.Steps.OfType<CheckStep>()];
@@ -43,7 +43,7 @@ public sealed class Scorer
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(maxThreads);
         (Model, kernels, checks, BlockRows) = (other.Model, other.kernels, other.checks, other.BlockRows);
-        (MaxThreads, scheduler, TakesOnlyNumbers) = (maxThreads, other.scheduler, other.TakesOnlyNumbers);
+        (MaxThreads, options, TakesOnlyNumbers) = (maxThreads, other.options, other.TakesOnlyNumbers);
     }
 
     public Model Model { get; }
@@ -137,10 +137,10 @@ public sealed class Scorer
         var parallel = new ParallelOptions
         {
             MaxDegreeOfParallelism = MaxThreads,
-            TaskScheduler = scheduler,
+            TaskScheduler = options.Scheduler,
             CancellationToken = cancellation,
         };
-        Parallel.For(0, parts, parallel, work);
+        options.RunParts(parts, parallel, work);
     }
 
     private static IEnumerable<(StepKernel, int)> Compile(Model model, ScorerOptions options)

@@ -16,4 +16,8 @@ public sealed record ScorerOptions
 
     /// <summary>The widest vectors that the sweep may use. Widths that the CPU lacks are emulated.</summary>
     public VectorWidth VectorWidth { get; init; } = EngineChoice.WidestVectors;
+
+    /// <summary>Runs the numbered parts of a large batch. In the server, they take turns with others.</summary>
+    internal Action<int, ParallelOptions, Action<int>> RunParts { get; init; } =
+        (parts, options, work) => Parallel.For(0, parts, options, work);
 }

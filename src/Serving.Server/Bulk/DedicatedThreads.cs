@@ -5,7 +5,7 @@ namespace Serving.Server.Bulk;
 internal sealed class DedicatedThreads(string name, int mostThreads, Action? beforeTask) : TaskScheduler, IDisposable
 {
     [ThreadStatic]
-    private static DedicatedThreads? owner;
+    private static bool isDedicated;
 
     private readonly Queue<Task> queue = new();
     private int threads;
@@ -61,13 +61,13 @@ internal sealed class DedicatedThreads(string name, int mostThreads, Action? bef
 
     // A thread that waits for tasks of its own runs them itself, so that all cannot be waiting at once.
     protected override bool TryExecuteTaskInline(Task task, bool taskWasPreviouslyQueued) =>
-        owner == this && TryExecuteTask(task);
+        isDedicated && TryExecuteTask(task);
 
     protected override IEnumerable<Task>? GetScheduledTasks() => null;
 
     private void Work()
     {
-        owner = this;
+        isDedicated = true;
         while (RunNext())
         {
         }

@@ -113,6 +113,7 @@ internal static class ServerApplication
         .AddSingleton<VersionPool>()
         .AddSingleton<Router>()
         .AddHostedService<RegistryFollower>()
+        .AddHostedService<MemoryReturn>()
         .AddSingleton<ShadowQueue>()
         .AddHostedService(provider => provider.GetRequiredService<ShadowQueue>())
         .AddSingleton<ScoringPipeline>();
@@ -122,8 +123,8 @@ internal static class ServerApplication
         var bulk = provider.GetRequiredService<BulkThreads>();
         return new VersionManager(provider.GetRequiredService<ModelRegistry>())
         {
-            ScorerOptions = new ScorerOptions { Scheduler = bulk.Scheduler },
-            RunCompilation = bulk.RunAsync,
+            ScorerOptions = new ScorerOptions { Scheduler = bulk.Scheduler, RunParts = bulk.RunParts },
+            RunCompilation = bulk.LoadAsync,
         };
     }
 

@@ -25,11 +25,13 @@ internal class RequestBody : PooledBytes
     /// <param name="maxBytes">Holds both before and after the Content-Encoding is undone.</param>
     public async ValueTask ReadAsync(HttpContext context, int maxBytes)
     {
-        MakeRoom(context, context.Request.ContentLength ?? 0, maxBytes);
+        RequireWithin(context, context.Request.ContentLength ?? 0, maxBytes);
         var reader = context.Request.BodyReader;
+        BodyPace? pace = null;
         for (var isWhole = false; !isWhole;)
         {
-            var read = await reader.ReadAsync();
+            pace ??= lease.Amount > 0 ? new(context.Service<ServerOptions>().BodyPatience) : null;
+            var read = await (pace?.ReadAsync(reader, Bytes.Length, CancellationToken.None) ?? reader.ReadAsync());
             try
             {
                 MakeRoom(context, Bytes.Length + read.Buffer.Length, maxBytes);
@@ -95,13 +97,17 @@ internal class RequestBody : PooledBytes
             ? $"{Limits.RequestBytes.Exceeded("The request's body", maxBytes)} Send less at a time."
             : $"The request's body is over this route's limit of {UserText.Count(maxBytes, "byte")}.");
 
-    private void MakeRoom(HttpContext context, long bytes, int maxBytes)
+    private static void RequireWithin(HttpContext context, long bytes, int maxBytes)
     {
         if (bytes > maxBytes)
         {
             throw TooLarge(maxBytes, context.Service<ServerOptions>());
         }
+    }
 
+    private void MakeRoom(HttpContext context, long bytes, int maxBytes)
+    {
+        RequireWithin(context, bytes, maxBytes);
         if (bytes > Admission.MostSmallBytes && bytes > lease.Amount)
         {
             lease = lease.Grow(context.Service<Admission>().Bytes, bytes);

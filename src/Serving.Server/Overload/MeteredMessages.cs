@@ -11,23 +11,24 @@ namespace Serving.Server.Overload;
 /// Charges for a gRPC message while it arrives. The library gathers a whole one before any of our code sees it, and
 /// many callers could fill the memory meanwhile.
 /// </summary>
-internal sealed class MeteredMessages(PipeReader inner, Budget bytes, int maxBytes)
+internal sealed class MeteredMessages(PipeReader inner, Budget bytes, ServerOptions options)
     : PipeReader, IRequestBodyPipeFeature, IDisposable
 {
     private Budget.Lease lease;
     private SequencePosition unreadFrom;
+    private BodyPace? pace;
 
     public PipeReader Reader => this;
 
     public static void UseOn(IApplicationBuilder application)
     {
         var bytes = application.ApplicationServices.GetRequiredService<Admission>().Bytes;
-        var maxBytes = application.ApplicationServices.GetRequiredService<ServerOptions>().MaxRequestBytes;
+        var options = application.ApplicationServices.GetRequiredService<ServerOptions>();
         application.Use(next => context =>
         {
             if (GrpcStatus.IsGrpc(context.Request))
             {
-                var metered = new MeteredMessages(context.Request.BodyReader, bytes, maxBytes);
+                var metered = new MeteredMessages(context.Request.BodyReader, bytes, options);
                 context.Response.RegisterForDispose(metered);
                 context.Features.Set<IRequestBodyPipeFeature>(metered);
             }
@@ -36,8 +37,20 @@ internal sealed class MeteredMessages(PipeReader inner, Budget bytes, int maxByt
         });
     }
 
-    public override async ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default) =>
-        Charge(await inner.ReadAsync(cancellationToken));
+    public override async ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default)
+    {
+        // A stream may be silent between its messages.
+        pace ??= lease.Amount > 0 ? new(options.BodyPatience) : null;
+        try
+        {
+            return Charge(await (pace?.ReadAsync(inner, 0, cancellationToken) ?? inner.ReadAsync(cancellationToken)));
+        }
+        catch (RequestException stalled)
+        {
+            Dispose();
+            throw new RpcException(GrpcStatus.Of(stalled));
+        }
+    }
 
     public override bool TryRead(out ReadResult result)
     {
@@ -64,7 +77,7 @@ internal sealed class MeteredMessages(PipeReader inner, Budget bytes, int maxByt
     public void Dispose()
     {
         lease.Dispose();
-        lease = default;
+        (lease, pace) = (default, null);
     }
 
     // The library consumes only whole messages, so what is unread starts with a flag and a length.
@@ -79,14 +92,15 @@ internal sealed class MeteredMessages(PipeReader inner, Budget bytes, int maxByt
         unreadFrom = read.Buffer.Start;
         try
         {
-            var length = DeclaredLength(read.Buffer);
+            var (length, maxBytes) = (DeclaredLength(read.Buffer), options.MaxRequestBytes);
             if (length > maxBytes)
             {
                 throw new RequestException(
                     StatusCodes.Status413PayloadTooLarge, Limits.RequestBytes.Exceeded("The message", maxBytes));
             }
 
-            lease = length > Admission.MostSmallBytes ? lease.Grow(bytes, length) : lease;
+            var received = Math.Min(length, read.Buffer.Length);
+            lease = received > Admission.MostSmallBytes ? lease.Grow(bytes, received) : lease;
             return read;
         }
         catch (RequestException refusal)

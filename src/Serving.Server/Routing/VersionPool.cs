@@ -21,6 +21,9 @@ internal sealed class VersionPool(LoadVersion load, ServerOptions options, ILogg
     /// <summary>Raised on a background thread, after a load has succeeded or failed.</summary>
     public event Action? LoadFinished;
 
+    /// <summary>The sizes of the files of all the versions that it has let go. Any thread may read it.</summary>
+    public long UnloadedFileBytes { get; private set; }
+
     /// <summary>The version's load, which is started if there is none.</summary>
     public VersionLoad Get(ModelVersion version)
     {
@@ -67,7 +70,8 @@ internal sealed class VersionPool(LoadVersion load, ServerOptions options, ILogg
     {
         foreach (var key in entries.Keys.Except(versions.Select(Key.Of)).ToList())
         {
-            entries.Remove(key);
+            entries.Remove(key, out var entry);
+            UnloadedFileBytes += entry!.Load.Loaded?.Version.Artifact?.Size ?? 0;
         }
     }
 

@@ -26,7 +26,7 @@ internal sealed class ScoringPipeline(
             var isSmall = work.DecodeIfSmall();
             using var turn = isSmall ? default : admission.LargeRequests.Take(1);
             using var memory = isSmall ? default : admission.Bytes.Take(call.Request.Bytes.Length);
-            while (!(isSmall ? work.Advance() : await bulk.RunAsync(work.Advance)))
+            while (!(isSmall ? work.Advance() : await bulk.RunAsync(target.Model, work.Advance)))
             {
                 await call.SendPartAsync();
             }

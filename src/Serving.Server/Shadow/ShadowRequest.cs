@@ -30,7 +30,8 @@ internal sealed class ShadowRequest(
             }
 
             var (first, second) = ((await production.Outcome).Scorer, (await staging.Outcome).Scorer);
-            tally.Count(await bulk.RunAsync(() => Compare(first, second, cancellation)));
+            var model = shadow.Production.Version.Model;
+            tally.Count(await bulk.RunAsync(model, () => Compare(first, second, cancellation)));
         }
         catch (Exception error)
         {

@@ -171,13 +171,14 @@ internal ref struct JsonRows
             cells.Reach(row.Value);
         }
 
-        var likely = 0;
+        var (likely, unknown) = (0, 0);
         while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
         {
             var field = FindField(reader, likely);
             reader.Read();
             if (field < 0)
             {
+                Limits.Columns.RequireOfInput(++unknown + keys.Length, "The request");
                 reader.Skip();
                 continue;
             }

@@ -191,9 +191,24 @@ public sealed class Scorer
         Spread(blocks, block => ScoreBlock(inputs, predictions, block * BlockRows), cancellation);
     }
 
+    // A tile of the sweep costs the same however few its rows, so those past the last whole one get their own engine.
     private void ScoreBlock(InputRows inputs, Predictions predictions, int firstRow)
     {
         var rows = Math.Min(BlockRows, predictions.RowCount - firstRow);
+        var inWholeTiles = rows - (rows % (int)options.VectorWidth);
+        if (inWholeTiles > 0)
+        {
+            ScoreRows(inputs, predictions, firstRow, inWholeTiles);
+        }
+
+        if (rows > inWholeTiles)
+        {
+            ScoreRows(inputs, predictions, firstRow + inWholeTiles, rows - inWholeTiles);
+        }
+    }
+
+    private void ScoreRows(InputRows inputs, Predictions predictions, int firstRow, int rows)
+    {
         using var cells = new Scratch<double>(Model.ColumnCount * Block.StrideFor(rows));
         var block = new Block(cells.Span, rows);
         inputs.CopyTo(block, firstRow);

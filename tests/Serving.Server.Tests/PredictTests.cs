@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Serving.Inference.Tests;
 
 namespace Serving.Server.Tests;
 
@@ -146,9 +147,12 @@ public sealed class PredictTests(ServedModels served) : IClassFixture<ServedMode
         Assert.Equal(
             Members(schemas["RowExplanation"]!["properties"]).Order(),
             Members(reply["predictions"]![0]!["explanation"]).Order());
+        await using var other = await TestHost.ServeAsync();
+        await other.AddVersionAsync("odd", OutputSamples.Detector());
+        var anomaly = (await other.PostAsync("/v1/models/odd/predict?version=1", """{"x":1}""")).Json;
         Assert.Equal(
-            Members(schemas["RowPrediction"]!["properties"]),
-            reply["predictions"]!.AsArray().SelectMany(Members).Distinct());
+            Members(schemas["RowPrediction"]!["properties"]).Order(),
+            reply["predictions"]!.AsArray().Append(anomaly["predictions"]![0]).SelectMany(Members).Distinct().Order());
         var promote = document["paths"]!["/admin/models/{name}/versions/{version}/stage"]!["post"]!["requestBody"]!;
         Assert.Equal(["stage", "force"], Members(promote["content"]!["application/json"]!["schema"]!["properties"]));
     }

@@ -73,9 +73,10 @@ public sealed class BulkTests
     [Fact]
     public async Task WorkThatSpreadsItselfCannotUseUpTheThreadsThatItWaitsFor()
     {
-        using var bulk = new BulkThreads(new() { Home = "" });
+        using var bulk = new BulkThreads(new() { Home = "", MaxLargeRequests = MoreThanTheThreads / 2 });
         var options = new ParallelOptions { TaskScheduler = bulk.Scheduler, MaxDegreeOfParallelism = 4 };
-        var results = await Task.WhenAll(Enumerable.Range(0, MoreThanTheThreads).Select(_ => bulk.RunAsync("price", () =>
+        var requests = Enumerable.Range(0, MoreThanTheThreads);
+        var results = await Task.WhenAll(requests.Select(_ => bulk.RunAsync("price", () =>
         {
             var done = new int[100];
             bulk.RunParts(done.Length, options, part => done[part] += Thread.CurrentThread.IsThreadPoolThread ? 2 : 1);

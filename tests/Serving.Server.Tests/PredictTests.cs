@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Serving.Inference.Tests;
 
 namespace Serving.Server.Tests;
 

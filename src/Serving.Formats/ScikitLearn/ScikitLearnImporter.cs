@@ -60,7 +60,7 @@ internal static class ScikitLearnImporter
     {
         var outputs = predictions.Select(prediction => prediction.ToOutput()).ToList();
         outputs[0] = outputs[0] with { MlflowReply = ReplyOf(predictions) };
-        builder.DropsUnusedInputs = !columns.IsPositional;
+        builder.DropsUnusedInputs = !columns.IsPositional && inputs.Any(input => input.IsText is null);
         var model = builder.Build(new ModelOutputs(outputs));
         var byName = inputs.ToDictionary(input => input.Name);
         var fields = model.Schema.Fields.Select(field => byName[field.Name].Field);

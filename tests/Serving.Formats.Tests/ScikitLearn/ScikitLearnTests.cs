@@ -30,6 +30,10 @@ public sealed class ScikitLearnTests
         Assert.Equal(["height", "town", "income"], fields.Select(field => field.Name));
     }
 
+    [Fact]
+    public void AColumnThatNoTreeUsesIsStillAnInput() =>
+        Assert.Equal(2, ModelImporter.Import(Read("saved/unused-input")).Model.Schema.Fields.Length);
+
     [Theory]
     [InlineData("forest")]
     [InlineData("boosting")]

@@ -95,6 +95,9 @@ isolation = ensemble.IsolationForest(n_estimators=2, random_state=1).fit(gaps)
 isolation.estimators_[0].tree_.threshold[0] = np.nan  # As fitting now and then gives, on a column with infinities.
 array_case("nan-threshold", isolation, gaps, "anomalies")
 
+spare = ensemble.HistGradientBoostingRegressor(max_iter=1, max_leaf_nodes=2, max_bins=4)
+(HERE / "saved" / "unused-input.pkl").write_bytes(pickle.dumps(spare.fit(rows[["income", "rate"]], value)))
+
 for protocol in [2, 5]:
     (HERE / "saved" / f"protocol-{protocol}.pkl").write_bytes(pickle.dumps(forest, protocol))
 for name, compression in {"plain": 0, "zlib": ("zlib", 3), "gzip": ("gzip", 3), "lz4": ("lz4", 3)}.items():

@@ -33,18 +33,20 @@ public sealed class FairShareTests
         Assert.Equal((50, 50), (times[early], times[late]));
     }
 
-    [Fact]
-    public async Task ANewRequestStartsAtOnceAndTheOneThatHasHadMoreGivesWay()
+    [Theory]
+    [InlineData("first", 1)]
+    [InlineData("second", 0)]
+    public async Task ANewRequestStartsAtOnceAndOnlyOneOfItsOwnModelWaitsForIt(string model, int waiting)
     {
         var turns = new Turns(cores: 1);
         using var first = turns.Take(new Share("first"));
-        var second = turns.Take(new Share("second"));
+        var second = turns.Take(new Share(model));
 
         var givingWay = Task.Factory.StartNew(
             first.GiveWay, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
         await EventuallyAsync(() => Task.FromResult(turns.Waiting == 1 || givingWay.IsCompleted));
 
-        Assert.Equal(1, turns.Waiting);
+        Assert.Equal(waiting, turns.Waiting);
         second.Dispose();
         await givingWay;
     }

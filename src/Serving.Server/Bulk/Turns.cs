@@ -4,13 +4,14 @@ namespace Serving.Server.Bulk;
 
 /// <summary>
 /// Lets as many threads score at once as there are cores. After each block of rows, a thread gives its core to a
-/// waiting one that is ahead of it by <see cref="FairShares"/>.
+/// waiting one that is ahead of it by <see cref="FairShares"/>. Each model keeps one thread running even so, since
+/// another model's block may take hundreds of times as long as its own.
 /// </summary>
 internal sealed class Turns(int cores)
 {
     private readonly FairShares shares = new();
     private readonly List<Turn> waiting = [];
-    private int running;
+    private readonly List<Turn> running = [];
 
     public int Waiting
     {
@@ -49,7 +50,7 @@ internal sealed class Turns(int cores)
     {
         lock (waiting)
         {
-            running--;
+            running.Remove(turn);
             shares.Charge(share, time);
             if (wantsMore)
             {
@@ -68,16 +69,19 @@ internal sealed class Turns(int cores)
 
     private void GrantFreeCores()
     {
-        while (running < cores && waiting.MinBy(turn => shares.RankOf(turn.Share)) is { } next)
+        while (waiting.Where(MayRun).MinBy(turn => shares.RankOf(turn.Share)) is { } next)
         {
             Grant(next);
         }
     }
 
+    private bool MayRun(Turn turn) =>
+        running.Count < cores || !running.Exists(other => other.Share.Model == turn.Share.Model);
+
     private void Grant(Turn turn)
     {
         waiting.Remove(turn);
-        running++;
+        running.Add(turn);
         turn.Granted.Release();
     }
 

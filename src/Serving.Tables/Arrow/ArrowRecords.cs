@@ -3,7 +3,6 @@ using Apache.Arrow.Ipc;
 using Serving.Common;
 using Serving.Inference;
 using Serving.Inference.Columns;
-using Serving.Inference.Schema;
 using Serving.Tables.Batches;
 using Serving.Tables.Records;
 
@@ -41,11 +40,7 @@ internal sealed class ArrowRecords : RecordReader
         types = Guard(() => reader.Schema.FieldsList.Select(each => MessageBuffers.TypeOf(each.Name, each.DataType))
             .ToArray());
         mostRows = Math.Clamp(MostRowsInByte * source.Length, LongestRun, int.MaxValue);
-        Names = Array.ConvertAll(types, type => type.Name ?? "");
-        if (Names.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } repeated)
-        {
-            throw new InvalidInputException($"Two columns are named {UserText.Quote(repeated)}. Rename one.");
-        }
+        Names = RequireDistinct(Array.ConvertAll(types, type => type.Name ?? ""));
     }
 
     public override string[] Names { get; }

@@ -1,4 +1,3 @@
-using Serving.Inference;
 using Serving.Inference.Schema;
 using Serving.Tables.Records;
 
@@ -52,9 +51,7 @@ internal sealed class ParquetRecords(
     private static string[] NamesOf(ParquetLocation location)
     {
         using var part = new ParquetPart(location);
-        return part.Names.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } repeated
-            ? throw new InvalidInputException($"Two columns are named {UserText.Quote(repeated)}. Rename one.")
-            : part.Names;
+        return RequireDistinct(part.Names);
     }
 
     private void OpenNextPart()

@@ -97,4 +97,10 @@ internal abstract class RecordReader : IDisposable
             : $"Its columns are {UserText.List(Names)}.";
 
     public abstract void Dispose();
+
+    /// <summary>For a format with a schema, in which a name stands for one column.</summary>
+    protected static string[] RequireDistinct(string[] names) =>
+        names.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is { } repeated
+            ? throw new InvalidInputException($"Two columns are named {UserText.Quote(repeated)}. Rename one.")
+            : names;
 }
